@@ -1,0 +1,24 @@
+//! Units, costs, offers, the network and demand: plain data in MW, hours and $/MWh.
+
+mod bid;
+mod cost;
+mod demand;
+mod generator;
+pub(crate) mod limits;
+mod network;
+mod offer;
+pub(crate) mod random;
+mod scenario;
+mod strategy_spec;
+
+pub use bid::Bid;
+pub(crate) use bid::Parameter;
+pub(crate) use cost::{Cost, Step, step_prices};
+pub(crate) use demand::{Demand, Forecast, Profile};
+pub use generator::Generator;
+pub(crate) use generator::{Ramp, Series};
+pub(crate) use network::{Line, Network};
+pub(crate) use offer::Offer;
+pub use scenario::Scenario;
+pub(crate) use scenario::{Agent, MarketDesign, WindowLength};
+pub(crate) use strategy_spec::{Setting, StrategySpec};

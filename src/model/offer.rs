@@ -1,0 +1,104 @@
+//! What a generator tells the operator.
+
+use super::{Bid, Cost, Generator, Ramp, Series};
+
+/// A generator's declared cost and limits for one day. The operator sees nothing else.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Offer {
+    pub bus: usize,
+    pub cost: Cost,
+    pub adder: Series,
+    pub min_mw: Series,
+    pub capacity_mw: Series,
+    /// Per interval.
+    pub ramp: Ramp,
+    pub initial_mw: Option<f64>,
+}
+
+impl Offer {
+    pub fn new(unit: &Generator, bid: &Bid, hours: f64) -> Self {
+        let mut cost = unit.cost.clone();
+        for step in &mut cost.steps {
+            step.price *= 1.0 + bid.markup;
+        }
+        cost.quadratic = cost.quadratic * (1.0 + bid.markup) + bid.slope / 2.0;
+
+        let mut ramp = unit.ramp_mw_per_hour.scaled(hours).scaled(bid.ramp_share);
+        let mut lowest_reachable = f64::NEG_INFINITY;
+        if let Some(initial) = unit.initial_mw {
+            // A unit that starts outside its limits cannot declare itself unable to get inside.
+            ramp.up = ramp.up.max(unit.min_mw.at(0) - initial);
+            ramp.down = ramp.down.max(initial - unit.capacity_mw.at(0));
+            lowest_reachable = initial - ramp.down;
+        }
+        let declared = |interval: usize| {
+            let capacity = unit.capacity_mw.at(interval);
+            (bid.capacity_share * capacity).max(unit.min_mw.at(interval)).max(lowest_reachable).min(capacity)
+        };
+        let capacity_mw = match unit.capacity_mw.values().len().max(unit.min_mw.values().len()) {
+            1 => Series::Constant(declared(0)),
+            intervals => Series::ByInterval((0..intervals).map(declared).collect()),
+        };
+        Self {
+            bus: unit.bus,
+            cost,
+            adder: bid.adder.clone(),
+            min_mw: unit.min_mw.clone(),
+            capacity_mw,
+            ramp,
+            initial_mw: unit.initial_mw,
+        }
+    }
+
+    /// The declared least and greatest output.
+    #[inline]
+    pub fn limits(&self, interval: usize) -> (f64, f64) {
+        (self.min_mw.at(interval), self.capacity_mw.at(interval))
+    }
+
+    /// The offered cost in $/h.
+    #[inline]
+    pub fn cost_at(&self, interval: usize, mw: f64) -> f64 {
+        self.cost.total(mw) + self.adder.at(interval) * mw
+    }
+
+    /// The marginal offer just below and just above `mw`.
+    #[inline]
+    pub fn marginal_range(&self, interval: usize, mw: f64, tolerance: f64) -> (f64, f64) {
+        let (below, above) = self.cost.marginal_range(mw, tolerance);
+        let adder = self.adder.at(interval);
+        (below + adder, above + adder)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn unit() -> Generator {
+        Generator {
+            name: "G".into(),
+            bus: 0,
+            agent: 0,
+            capacity_mw: Series::Constant(500.0),
+            min_mw: Series::Constant(20.0),
+            ramp_mw_per_hour: Ramp { up: 120.0, down: 240.0 },
+            initial_mw: Some(300.0),
+            cost: Cost::polynomial(30.0, 0.01),
+        }
+    }
+
+    #[test]
+    fn markup_adder_and_slope_shape_the_marginal_offer() {
+        let bid = Bid::truthful().with_markup(0.5).with_adders(vec![1.0, 2.0]).with_slope(0.1);
+        let offer = Offer::new(&unit(), &bid, 1.0);
+        assert!((offer.marginal_range(1, 100.0, 0.0).0 - (1.5 * 32.0 + 2.0 + 10.0)).abs() < 1e-12);
+    }
+
+    #[test]
+    fn declared_capacity_stays_within_reach_of_the_declared_ramp() {
+        let offer = Offer::new(&unit(), &Bid::truthful().with_capacity_share(0.0).with_ramp_share(0.5), 0.25);
+        assert_eq!(offer.ramp, Ramp { up: 15.0, down: 30.0 });
+        assert_eq!(offer.limits(0), (20.0, 270.0));
+    }
+}

@@ -1,0 +1,62 @@
+//! What a bidder may see before and after a day.
+
+use rand::Rng;
+
+use crate::model::Generator;
+use crate::model::random::Random;
+
+/// What an agent knows when it bids.
+pub struct Morning<'a> {
+    pub(crate) units: &'a [Generator],
+    pub(crate) demand_mw: &'a [f64],
+    pub(crate) interval_hours: f64,
+    pub(crate) rng: Random,
+}
+
+impl<'a> Morning<'a> {
+    /// The agent's own generators.
+    pub fn units(&self) -> &'a [Generator] {
+        self.units
+    }
+
+    /// The public profile of total demand in each settled interval, before noise.
+    pub fn demand_mw(&self) -> &'a [f64] {
+        self.demand_mw
+    }
+
+    /// The length of one interval.
+    pub fn interval_hours(&self) -> f64 {
+        self.interval_hours
+    }
+
+    /// A uniform draw from `[0, 1)` that depends only on the seed, the day and the agent's name.
+    pub fn random(&mut self) -> f64 {
+        self.rng.random()
+    }
+}
+
+/// What an agent learns once a day is settled.
+#[non_exhaustive]
+pub struct Evening<'a> {
+    /// The agent's own generators.
+    pub units: &'a [Generator],
+    /// How each of them fared, in the same order.
+    pub days: &'a [UnitDay<'a>],
+    /// The agent's total profit in $.
+    pub profit: f64,
+    /// The mean public price over all buses and intervals, in $/MWh.
+    pub mean_price: f64,
+    /// The length of one interval.
+    pub interval_hours: f64,
+}
+
+/// One generator's day, by interval.
+#[non_exhaustive]
+pub struct UnitDay<'a> {
+    /// The public price at its bus, in $/MWh.
+    pub bus_price: &'a [f64],
+    /// The price that it was settled at, in $/MWh.
+    pub own_price: &'a [f64],
+    /// Its output.
+    pub delivered_mw: &'a [f64],
+}

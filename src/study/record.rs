@@ -1,0 +1,87 @@
+//! Records: the rows that studies hand to whoever writes them down.
+
+/// One output file and its columns.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Table {
+    pub file: &'static str,
+    pub columns: &'static [&'static str],
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Cell<'a> {
+    Text(&'a str),
+    Count(u64),
+    /// A measured quantity, whose digits past the solver's accuracy mean nothing.
+    Number(f64),
+    /// Numbers whose every digit matters, such as a tolerance or a bid to replay. Usually one.
+    Exact(&'a [f64]),
+    /// Undefined here, such as the lost opportunity cost under pay-as-bid.
+    Empty,
+}
+
+/// Where rows go.
+pub(crate) trait Sink {
+    fn row(&mut self, table: &'static Table, cells: &[Cell<'_>]);
+}
+
+impl<'a> From<&'a str> for Cell<'a> {
+    fn from(text: &'a str) -> Self {
+        Self::Text(text)
+    }
+}
+
+impl From<u64> for Cell<'_> {
+    fn from(count: u64) -> Self {
+        Self::Count(count)
+    }
+}
+
+impl From<usize> for Cell<'_> {
+    fn from(count: usize) -> Self {
+        Self::Count(count as u64)
+    }
+}
+
+impl From<bool> for Cell<'_> {
+    fn from(flag: bool) -> Self {
+        Self::Count(flag.into())
+    }
+}
+
+impl From<f64> for Cell<'_> {
+    fn from(number: f64) -> Self {
+        Self::Number(number)
+    }
+}
+
+impl<'a> From<&'a [f64]> for Cell<'a> {
+    fn from(numbers: &'a [f64]) -> Self {
+        Self::Exact(numbers)
+    }
+}
+
+impl<'a, T: Into<Cell<'a>>> From<Option<T>> for Cell<'a> {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Empty, Into::into)
+    }
+}
+
+/// Declares a record type whose fields are the columns of one file.
+macro_rules! record {
+    ($(#[$doc:meta])* $name:ident in $file:literal { $($(#[$field_doc:meta])* $column:ident: $kind:ty),+ $(,)? }) => {
+        $(#[$doc])*
+        pub(crate) struct $name<'a> {
+            $($(#[$field_doc])* pub $column: $kind),+
+        }
+
+        impl $name<'_> {
+            pub const TABLE: &'static $crate::study::Table =
+                &$crate::study::Table { file: $file, columns: &[$(stringify!($column)),+] };
+
+            pub fn write(self, sink: &mut dyn $crate::study::Sink) {
+                sink.row(Self::TABLE, &[$(self.$column.into()),+]);
+            }
+        }
+    };
+}
+pub(crate) use record;
