@@ -1,0 +1,121 @@
+//! Lines, and the check that they join every bus.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use super::node::{ANY_MW, Node};
+use super::place::{Place, quoted, some_of};
+use crate::error::{Result, nearest};
+use crate::model::limits::{MAX_BUSES, MAX_MW};
+use crate::model::{Line, Network};
+
+/// A line whose buses have no numbers yet.
+pub(super) struct NamedLine {
+    ends: [(String, Place); 2],
+    line: Line,
+}
+
+pub(super) fn read_lines(tables: &[Node]) -> Result<Vec<NamedLine>> {
+    tables.iter().map(read_line).collect()
+}
+
+fn read_line(table: &Node) -> Result<NamedLine> {
+    table.only_keys("line", &["from", "to", "reactance", "limit_mw", "shift_mw"])?;
+    let (from, to) = (table.required("from", "\"north\"")?, table.required("to", "\"south\"")?);
+    let ends = [(from.name("from")?, from.place.clone()), (to.name("to")?, to.place.clone())];
+    if ends[0].0 == ends[1].0 {
+        let bus = quoted(&ends[0].0);
+        return Err(to.or_flag(Some(from)).error(format!("this line joins bus {bus} to itself. Name two buses")));
+    }
+    let node = table.required("reactance", "0.1")?;
+    let reactance = node.number("reactance", -1e9..=1e9)?;
+    if reactance.abs() < 1e-9 {
+        return Err(node.wrong("reactance", "Give the line a reactance other than zero, or merge its two buses"));
+    }
+    let limit_mw = Some(table.limit("limit_mw", MAX_MW)?).filter(|limit| limit.is_finite());
+    let shift_mw = table.number_or("shift_mw", 0.0, ANY_MW)?;
+    Ok(NamedLine { ends, line: Line { from: 0, to: 0, reactance, limit_mw, shift_mw } })
+}
+
+/// The buses that a load file's columns may name: those of the lines, or else those of the generators.
+pub(super) fn named_buses(lines: &[NamedLine], generators: &[Node]) -> Vec<String> {
+    let mut names: Vec<String> = lines.iter().flat_map(|line| &line.ends).map(|end| end.0.clone()).collect();
+    if names.is_empty() {
+        names.extend(generators.iter().filter_map(|unit| unit.get("bus")?.name("bus").ok()));
+    }
+    let mut seen = HashSet::new();
+    names.retain(|name| seen.insert(name.clone()));
+    names
+}
+
+/// Numbers the buses, those with demand first, and checks that the lines join them all.
+pub(super) fn connect(demand_buses: &[(String, Place)], named: &[NamedLine]) -> Result<Network> {
+    let mut numbers = HashMap::new();
+    let mut buses = Vec::new();
+    for bus in demand_buses.iter().chain(named.iter().flat_map(|line| &line.ends)) {
+        numbers.entry(bus.0.as_str()).or_insert_with(|| {
+            buses.push(bus);
+            buses.len() - 1
+        });
+        if buses.len() > MAX_BUSES {
+            return Err(bus.1.error(format!("there are more than {MAX_BUSES} buses, which is the limit")));
+        }
+    }
+    let number = |line: &NamedLine, end: usize| numbers[line.ends[end].0.as_str()];
+    let lines: Vec<Line> =
+        named.iter().map(|line| Line { from: number(line, 0), to: number(line, 1), ..line.line }).collect();
+
+    let island = islands(buses.len(), &lines);
+    let main = largest_island(&island);
+    let Some(stray) = island.iter().position(|&other| other != main) else {
+        return Ok(Network { buses: buses.iter().map(|bus| bus.0.clone()).collect(), lines });
+    };
+    let (name, place) = buses[stray];
+    let joined = || buses.iter().zip(&island).filter(|(_, other)| **other == main).map(|(bus, _)| bus.0.as_str());
+    let fix = if lines.iter().any(|line| island[line.from] != island[line.to]) {
+        "The reactances of the parallel lines to it cancel out: change one".into()
+    } else if name == Network::ONLY_BUS && demand_buses.len() == 1 {
+        format!("With lines, give the demand by bus, as in mw.{} = [...]", buses[main].0)
+    } else if let Some(meant) = nearest(name, joined()) {
+        format!("Did you mean \"{meant}\"? If not, add a line to it")
+    } else {
+        "Add a line to it, or correct its name".into()
+    };
+    Err(place.error(format!(
+        "the network is disconnected: no line joins bus {} to {}. {fix}",
+        quoted(name),
+        some_of(joined())
+    )))
+}
+
+/// For each bus, the lowest-numbered bus that lines join it to.
+pub(super) fn islands(buses: usize, lines: &[Line]) -> Vec<usize> {
+    let mut corridors: BTreeMap<(usize, usize), (f64, f64)> = BTreeMap::new();
+    for line in lines {
+        let (net, gross) = corridors.entry((line.from.min(line.to), line.from.max(line.to))).or_default();
+        *net += line.reactance.recip();
+        *gross += line.reactance.recip().abs();
+    }
+    let mut neighbours = vec![Vec::new(); buses];
+    for (&(from, to), _) in corridors.iter().filter(|(_, (net, gross))| net.abs() > 1e-12 * gross) {
+        neighbours[from].push(to);
+        neighbours[to].push(from);
+    }
+    let mut island = vec![usize::MAX; buses];
+    for first in 0..buses {
+        let mut waiting = vec![first];
+        while let Some(bus) = waiting.pop() {
+            if island[bus] == usize::MAX {
+                island[bus] = first;
+                waiting.extend(&neighbours[bus]);
+            }
+        }
+    }
+    island
+}
+
+/// The first of the islands with the most buses.
+pub(super) fn largest_island(island: &[usize]) -> usize {
+    let mut sizes = vec![0_usize; island.len()];
+    island.iter().for_each(|&first| sizes[first] += 1);
+    (0..sizes.len()).rev().max_by_key(|&first| sizes[first]).unwrap_or_default()
+}

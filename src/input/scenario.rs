@@ -1,0 +1,145 @@
+//! Puts a whole scenario together.
+
+use super::agent::assign_strategies;
+use super::builtin::SCENARIOS;
+use super::node::{Node, Value};
+use super::overrides::Override;
+use super::place::some_of;
+use super::sources::{Document, SourceFile, Sources};
+use super::{csv, demand, generators, market, network};
+use crate::error::{Error, Result};
+use crate::model::Scenario;
+use crate::model::limits::{MAX_GENERATORS, MAX_LINES};
+use crate::strategy::Registry;
+
+const FORMAT: f64 = 1.0;
+const KEYS: &[&str] =
+    &["format", "market", "system", "demand", "forecast", "line", "generator", "strategies", "columns"];
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Loaded {
+    pub scenario: Scenario,
+    /// What was assumed or ignored, each with its place.
+    pub warnings: Vec<String>,
+    /// The scenario itself, then every file that it names.
+    pub files: Vec<SourceFile>,
+}
+
+impl Scenario {
+    /// Reads and checks a scenario file, or the built-in scenario of that name.
+    ///
+    /// ```
+    /// let scenario = truebid::Scenario::load("example-1")?;
+    /// assert_eq!(scenario.generators()[1].ramp_up_mw_per_hour(), 50.0);
+    /// # Ok::<(), truebid::Error>(())
+    /// ```
+    pub fn load(path_or_builtin: &str) -> Result<Self> {
+        Self::load_with(path_or_builtin, &[], &Registry::default())
+    }
+
+    /// Like [`load`](Self::load), with `overrides` written as for `--set`, and with the strategies of `registry`.
+    ///
+    /// ```
+    /// use truebid::{Registry, Scenario};
+    ///
+    /// let scenario = Scenario::load_with("example-1", &["generator.G2.capacity_mw=300"], &Registry::default())?;
+    /// assert_eq!(scenario.generators()[1].capacity_mw(), 300.0);
+    /// # Ok::<(), truebid::Error>(())
+    /// ```
+    pub fn load_with(path_or_builtin: &str, overrides: &[&str], registry: &Registry) -> Result<Self> {
+        let overrides: Vec<Override> = overrides.iter().map(|text| Override::parse(text)).collect::<Result<_>>()?;
+        Ok(load_scenario(path_or_builtin, &overrides, registry)?.scenario)
+    }
+}
+
+/// Reads and checks a scenario. An existing file wins over a built-in name.
+pub(crate) fn load_scenario(path_or_builtin: &str, overrides: &[Override], registry: &Registry) -> Result<Loaded> {
+    let mut sources = Sources::default();
+    let document = sources.document("scenario", path_or_builtin, None, &SCENARIOS)?;
+    assemble(document, overrides, registry, sources).map_err(|error| {
+        // A flag can also break a line that it does not touch, as a longer window does a forecast table.
+        let message = error.to_string();
+        if overrides.is_empty() || overrides.iter().any(|flag| message.starts_with(&flag.to_string())) {
+            return error;
+        }
+        Error::input(format!("{message} (with {})", some_of(overrides)))
+    })
+}
+
+#[cfg(test)]
+pub(crate) fn parse_scenario(name: &str, toml_text: &str) -> Result<Scenario> {
+    let sources = Sources::default();
+    let source = super::sources::Source { place: super::place::Place::File(name.into()), text: toml_text.into() };
+    let document = Document { name: name.into(), root: Node::parse(&source)?, folder: sources.folder.clone() };
+    Ok(assemble(document, &[], &Registry::default(), sources)?.scenario)
+}
+
+pub(super) fn assemble(
+    Document { name, mut root, folder }: Document,
+    overrides: &[Override],
+    registry: &Registry,
+    mut sources: Sources,
+) -> Result<Loaded> {
+    sources.folder = folder;
+    let overrides_of = |table| overrides.iter().filter(move |change| change.entry_of() == table);
+    overrides_of(None).try_for_each(|change| change.apply(&mut root))?;
+    // A newer format explains its unknown keys, and a misspelt key explains a missing format.
+    root.get("format").map(check_format).transpose()?;
+    root.only_keys("scenario", KEYS)?;
+    if root.get("format").is_none() {
+        return Err(root.place.line(1).error("format is missing. Begin the scenario with the line: format = 1"));
+    }
+    let market_table = root.section("market", market::KEYS)?;
+    let system = root.section("system", &["generators", "lines", "ramp_scale"])?;
+    let demand_table = root.section("demand", demand::KEYS)?;
+    let forecast_table = root.section("forecast", &["sigma", "table"])?;
+    let columns = root.section("columns", &["generators", "lines", "demand"])?;
+
+    let mut gather = |key: &str, layout: &'static csv::Layout, limit: usize| {
+        let from_file = system.get(layout.key).map(|path| csv::read_rows(layout, limit, path, &columns, &mut sources));
+        let mut rows = from_file.transpose()?.unwrap_or_default();
+        match root.remove(key) {
+            Some(Node { value: Value::List(inline), .. }) => rows.extend(inline),
+            Some(other) => return Err(other.wrong(key, &format!("Begin each {key} with [[{key}]], in two brackets"))),
+            None => {}
+        }
+        match rows.get(limit) {
+            Some(row) => Err(row.error(format!("there are more than {limit} {}, which is the limit", layout.key))),
+            None => Ok(rows),
+        }
+    };
+    let mut units = gather("generator", &csv::GENERATORS, MAX_GENERATORS)?;
+    let mut lines = gather("line", &csv::LINES, MAX_LINES)?;
+    overrides_of(Some("generator")).try_for_each(|change| change.apply_to_generators(&mut units))?;
+    overrides_of(Some("line")).try_for_each(|change| change.apply_to_lines(&mut lines))?;
+    if units.is_empty() {
+        return Err(root.error("there are no generators. Add a [[generator]] table, or name a CSV file in [system]"));
+    }
+
+    let mut market = market::read(&market_table)?;
+    let lines = network::read_lines(&lines)?;
+    let known_buses = network::named_buses(&lines, &units);
+    let loads = demand::read_loads(&demand_table, &columns, &market_table, &market, &known_buses, &mut sources)?;
+    let network = network::connect(&loads.buses, &lines)?;
+    market::fit(&mut market, &market_table, &loads, units.len() + network.buses.len())?;
+    let demand = demand::spread_over(&network, loads, &demand_table)?;
+    let forecast = demand::read_forecast(&forecast_table, &market, &demand)?;
+    let ramp_scale = system.number_or("ramp_scale", 1.0, 0.0..=1e6)?;
+    let (generators, agents) = generators::read(&units, &network, &market, ramp_scale, &mut sources)?;
+
+    let mut scenario = Scenario { name, market, network, generators, agents, demand, forecast };
+    let strategies = root.remove("strategies").unwrap_or_else(|| Node::empty_table(&root.place));
+    assign_strategies(&mut scenario, strategies, overrides_of(Some("strategies")), registry, &mut sources)?;
+    Ok(Loaded { scenario, warnings: sources.warnings, files: sources.files })
+}
+
+pub(super) fn check_format(format: &Node) -> Result<()> {
+    match format.value {
+        Value::Number(FORMAT) => Ok(()),
+        Value::Number(newer) if newer > FORMAT => Err(format.error(format!(
+            "format = {} is newer than this truebid, which reads format {FORMAT}. Upgrade truebid",
+            format.shown()
+        ))),
+        _ => Err(format.wrong("format", "Write format = 1")),
+    }
+}

@@ -1,0 +1,163 @@
+//! Finds and reads files, and keeps a record of each for the manifest.
+
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+use std::path::{Path, PathBuf};
+
+use include_dir::Dir;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::builtin::builtins;
+use super::node::Node;
+use super::place::{Place, quoted};
+use super::text::decode;
+use crate::error::{Error, Result, unknown_name};
+use crate::model::limits::{MAX_FILE_BYTES, MAX_TOML_BYTES};
+
+/// A file that a scenario was made from.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct SourceFile {
+    /// As the user or the scenario wrote it.
+    pub path: String,
+    pub sha256: String,
+}
+
+pub(super) struct Source {
+    pub place: Place,
+    pub text: String,
+}
+
+/// Where relative paths start.
+#[derive(Clone)]
+pub(super) enum Folder {
+    Disk(PathBuf),
+    Builtin(&'static Dir<'static>),
+}
+
+/// A scenario or agent file, parsed.
+pub(super) struct Document {
+    /// The file's stem, or the built-in's name.
+    pub name: String,
+    pub root: Node,
+    pub folder: Folder,
+}
+
+/// What has been read so far, and what the user should be told about it.
+pub(super) struct Sources {
+    pub folder: Folder,
+    pub files: Vec<SourceFile>,
+    pub warnings: Vec<String>,
+}
+
+impl Default for Sources {
+    fn default() -> Self {
+        Self { folder: Folder::Disk(PathBuf::new()), files: Vec::new(), warnings: Vec::new() }
+    }
+}
+
+impl Sources {
+    pub fn warn(&mut self, place: &Place, message: impl AsRef<str>) {
+        self.warnings.push(format!("{place}: {}", message.as_ref()));
+    }
+
+    /// Reads the TOML file at `written`, or else the built-in `what` of that name.
+    pub fn document(
+        &mut self,
+        what: &str,
+        written: &str,
+        named_at: Option<&Place>,
+        compiled_in: &'static Dir<'static>,
+    ) -> Result<Document> {
+        let located = |error: Error| if let Some(place) = named_at { error.at(place) } else { error };
+        let path = self.locate(written, named_at.is_none_or(Place::is_flag));
+        if let Some(path) = path.as_ref().filter(|path| is_readable_kind(path)) {
+            let bytes = read_bytes(path, MAX_TOML_BYTES).map_err(located)?;
+            let source = self.record(written, &path.to_string_lossy(), &bytes)?;
+            let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+            let folder = Folder::Disk(path.parent().map(Path::to_owned).unwrap_or_default());
+            return Ok(Document { name, root: Node::parse(&source)?, folder });
+        }
+        let known = builtins(compiled_in);
+        if let Some(builtin) = known.iter().find(|builtin| builtin.name == written) {
+            let source = self.record(written, written, builtin.text.as_bytes())?;
+            let folder = Folder::Builtin(compiled_in);
+            return Ok(Document { name: written.into(), root: Node::parse(&source)?, folder });
+        }
+        let path = path.unwrap_or_else(|| written.into());
+        Err(located(Error::input(if path.is_dir() && !written.is_empty() {
+            let example = path.join(format!("{what}.toml"));
+            format!("{} is a folder. Name the file in it, such as {}", path.display(), example.display())
+        } else {
+            let unknown = unknown_name(what, written, known.iter().map(|builtin| builtin.name));
+            format!("{unknown}; or give the path of a file (there is none at {})", path.display())
+        })))
+    }
+
+    /// Reads the table whose path is the value of `key`.
+    pub fn table(&mut self, key: &str, node: &Node) -> Result<Source> {
+        let written = node.text(key)?;
+        if let Folder::Builtin(folder) = self.folder
+            && let Some(file) = folder.get_file(written).filter(|_| !node.place.is_flag())
+        {
+            return self.record(written, written, file.contents());
+        }
+        let path = self.locate(written, node.place.is_flag()).unwrap_or_else(|| written.into());
+        let bytes = read_bytes(&path, MAX_FILE_BYTES).map_err(|error| {
+            node.error(format!("{key} = {}: {error}. Paths start at the scenario's folder", quoted(written)))
+        })?;
+        self.record(written, &path.to_string_lossy(), &bytes)
+    }
+
+    /// Reads a file named on the command line.
+    pub fn file(&mut self, path: &Path) -> Result<Source> {
+        let shown = path.to_string_lossy();
+        self.record(&shown, &shown, &read_bytes(path, MAX_FILE_BYTES)?)
+    }
+
+    /// A path typed on the command line may also start at the working folder, and a scenario
+    /// written on Windows may part its paths with backslashes.
+    fn locate(&self, written: &str, typed: bool) -> Option<PathBuf> {
+        let mut candidates = Vec::new();
+        if let Folder::Disk(folder) = &self.folder {
+            candidates.extend([folder.join(written), folder.join(written.replace('\\', "/"))]);
+        }
+        candidates.extend(typed.then(|| written.into()));
+        candidates.iter().find(|path| is_readable_kind(path)).or(candidates.first()).cloned()
+    }
+
+    fn record(&mut self, written: &str, shown: &str, bytes: &[u8]) -> Result<Source> {
+        let sha256 = Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        let file = SourceFile { path: written.into(), sha256 };
+        if !self.files.contains(&file) {
+            self.files.push(file);
+        }
+        let place = Place::File(shown.into());
+        Ok(Source { text: decode(bytes, &place, &mut self.warnings)?, place })
+    }
+}
+
+/// Pipes count, so that a scenario can come from another program.
+fn is_readable_kind(path: &Path) -> bool {
+    path.exists() && !path.is_dir()
+}
+
+fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let unreadable = |error: std::io::Error| {
+        Error::input(match error.kind() {
+            ErrorKind::NotFound => format!("there is no file {}", path.display()),
+            _ => format!("cannot read {}: {error}", path.display()),
+        })
+    };
+    let too_large = || {
+        let fix = "Split it, or move long series to CSV tables";
+        Error::input(format!("{} is larger than the limit of {} MiB. {fix}", path.display(), limit >> 20))
+    };
+    let file = File::open(path).map_err(unreadable)?;
+    if file.metadata().map_err(unreadable)?.len() > limit {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+}

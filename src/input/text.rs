@@ -1,0 +1,63 @@
+//! The one place where bytes become text.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::place::{Place, quoted};
+use crate::error::Result;
+
+/// The first bytes of files that people mistake for text, and what to do with each.
+const NOT_TEXT: [(&[u8], &str); 7] = [
+    (b"PK\x03\x04", "a workbook or a zip archive. Save the sheet as CSV, or unpack the archive"),
+    (b"\xD0\xCF\x11\xE0", "an Excel workbook. Save the sheet as CSV"),
+    (b"\x1F\x8B", "compressed with gzip. Unpack it first"),
+    (b"MATLAB 5.0", "a binary MAT-file. Write it as a .m file with MATPOWER's savecase"),
+    (b"{\\rtf", "rich text. Save it as plain text"),
+    (b"\xFF\xFE\0\0", "UTF-32. Save it as UTF-8"),
+    (b"\0\0\xFE\xFF", "UTF-32. Save it as UTF-8"),
+];
+
+/// Decodes a file, and ends every line with `\n`.
+pub(super) fn decode(bytes: &[u8], file: &Place, warnings: &mut Vec<String>) -> Result<String> {
+    if let Some((_, what)) = NOT_TEXT.iter().find(|(start, _)| bytes.starts_with(start)) {
+        return Err(file.error(format!("this file is {what}")));
+    }
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
+    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    // DOS programs end a file with Ctrl-Z, and a file saved twice may have two byte-order marks.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    let first_line_with = |wanted: fn(char) -> bool| {
+        let (index, line) = text.lines().enumerate().find(|(_, line)| line.contains(wanted))?;
+        Some((file.line(index + 1), line))
+    };
+    if damaged {
+        let place = first_line_with(|c| c == char::REPLACEMENT_CHARACTER).map_or(file.clone(), |found| found.0);
+        return Err(place.error(format!("this is not valid {}. Save the file again as UTF-8", encoding.name())));
+    }
+    if let Some((place, _)) = first_line_with(|c| c == '\0') {
+        return Err(place.error("this file holds binary data. Save it as UTF-8 text"));
+    }
+    if encoding == WINDOWS_1252
+        && let Some((place, line)) = first_line_with(|c| !c.is_ascii())
+    {
+        let word = line.split([',', ';', '\t', ' ', '"']).find(|word| !word.is_ascii()).unwrap_or(line);
+        warnings.push(format!(
+            "{place}: the file is not UTF-8, so it was read as Windows-1252, which gives {}. \
+             If that is wrong, save it as UTF-8",
+            quoted(word)
+        ));
+    }
+    Ok(text)
+}
+
+/// UTF-16 shows itself by the zero byte in each Latin letter or digit.
+fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+    let head = &bytes[..bytes.len().min(4096)];
+    let mostly_zero = |offset: usize| head.iter().skip(offset).step_by(2).filter(|&&b| b == 0).count() * 4 > head.len();
+    match (mostly_zero(0), mostly_zero(1)) {
+        (false, true) => UTF_16LE,
+        (true, false) => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}
