@@ -18,7 +18,7 @@ pub(crate) struct Evidence {
 }
 
 /// The result of anything in this crate that can fail.
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     /// A mistake in a file, a flag or an argument. The command exits with status 2.

@@ -2,11 +2,13 @@
 
 mod error;
 mod input;
+mod market;
 mod model;
 mod output;
 mod solver;
 mod strategy;
 mod study;
+mod world;
 
 pub use error::{Error, Result};
 pub use model::{Bid, Generator, Scenario};

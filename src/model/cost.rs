@@ -38,18 +38,7 @@ impl Cost {
     /// The cost in $/h of running at `mw`.
     #[inline]
     pub fn total(&self, mw: f64) -> f64 {
-        let curved = self.quadratic * mw * mw;
-        if let [only] = self.steps[..] {
-            return only.price * mw + curved;
-        }
-        let mut from = f64::MIN;
-        let mut total = curved;
-        for step in &self.steps {
-            let within = |value: f64| value.max(from).min(step.up_to_mw);
-            total += step.price * (within(mw) - within(0.0));
-            from = step.up_to_mw;
-        }
-        total
+        step_total(&self.steps, mw) + self.quadratic * mw * mw
     }
 
     /// The marginal cost just below and just above `mw`. Edges within `tolerance` count as at `mw`.
@@ -59,6 +48,21 @@ impl Cost {
         let slope = 2.0 * self.quadratic * mw;
         (below + slope, above + slope)
     }
+}
+
+/// The area under `steps` from zero to `mw`.
+#[inline]
+pub(crate) fn step_total(steps: &[Step], mw: f64) -> f64 {
+    if let [only] = steps {
+        return only.price * mw;
+    }
+    let (mut from, mut total) = (f64::MIN, 0.0);
+    for step in steps {
+        let within = |value: f64| value.max(from).min(step.up_to_mw);
+        total += step.price * (within(mw) - within(0.0));
+        from = step.up_to_mw;
+    }
+    total
 }
 
 /// The prices of the steps just below and just above `mw`.

@@ -13,7 +13,7 @@ mod strategy_spec;
 
 pub use bid::Bid;
 pub(crate) use bid::Parameter;
-pub(crate) use cost::{Cost, Step, step_prices};
+pub(crate) use cost::{Cost, Step, step_prices, step_total};
 pub(crate) use demand::{Demand, Forecast, Profile};
 pub use generator::Generator;
 pub(crate) use generator::{Ramp, Series};

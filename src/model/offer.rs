@@ -56,6 +56,12 @@ impl Offer {
         (self.min_mw.at(interval), self.capacity_mw.at(interval))
     }
 
+    /// How far the unit could rise and fall from `mw` within one interval.
+    pub fn ramp_room(&self, interval: usize, mw: f64) -> Ramp {
+        let (min, max) = self.limits(interval);
+        Ramp { up: self.ramp.up.min(max - mw).max(0.0), down: self.ramp.down.min(mw - min).max(0.0) }
+    }
+
     /// The offered cost in $/h.
     #[inline]
     pub fn cost_at(&self, interval: usize, mw: f64) -> f64 {

@@ -55,6 +55,7 @@ pub(crate) struct Played<P: Plan> {
 
 /// What a study found, for the terminal, the manifest and the report.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct Conclusion {
     /// The finding in a sentence or two.
     pub headline: String,
@@ -71,8 +72,31 @@ pub(crate) struct Conclusion {
 
 /// A small table of formatted text.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct Summary {
     pub title: String,
     pub header: Vec<String>,
     pub rows: Vec<Vec<String>>,
+}
+
+/// Days 1 to `days`, cut into jobs.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct DayJobs {
+    pub days: u64,
+    days_per_job: u64,
+}
+
+impl DayJobs {
+    pub fn new(days: u64, days_per_job: u64) -> Self {
+        Self { days, days_per_job }
+    }
+
+    pub fn count(self) -> usize {
+        self.days.div_ceil(self.days_per_job.max(1)) as usize
+    }
+
+    pub fn of(self, job: usize) -> std::ops::RangeInclusive<u64> {
+        let before = job as u64 * self.days_per_job;
+        before + 1..=(before + self.days_per_job).min(self.days)
+    }
 }

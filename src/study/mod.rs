@@ -1,7 +1,15 @@
 //! Studies: the questions that users ask, each played through the one world.
 
 mod job;
+mod lab;
+mod random_market;
 mod record;
+pub(crate) mod run;
+mod sample;
+pub(crate) mod words;
 
-pub(crate) use job::{Conclusion, Plan, Played, Study, Summary};
+pub(crate) use job::{Conclusion, DayJobs, Plan, Played, Study, Summary};
+pub(crate) use lab::{Lab, Lineup, Season};
+pub(crate) use random_market::random_market;
 pub(crate) use record::{Cell, Sink, Table, record};
+pub(crate) use sample::Sample;

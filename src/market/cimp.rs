@@ -1,0 +1,96 @@
+//! The cross-interval marginal price (Ela and O'Malley): the fall in the binding interval's offered
+//! cost per MW taken off a bus's demand in every interval of the window.
+//!
+//! The canonical dispatch is piecewise linear in demand, so a small enough cut gives its exact slope.
+
+use super::{Clearing, Pricing, Scheme, SchemeKind};
+use crate::error::Result;
+use crate::solver::{Solver, Window};
+
+pub(super) const KIND: SchemeKind =
+    SchemeKind::new("cimp", "cross-interval marginal price: demand falls in the whole window", || {
+        Box::<Cimp>::default()
+    });
+
+/// The cuts to try, as shares of the system's size, until two in a row give one slope.
+const CUTS: [f64; 4] = [1e-5, 1e-6, 1e-7, 1e-8];
+const AT_LIMIT_MW: f64 = 1e-6;
+
+#[derive(Default)]
+struct Cimp {
+    run: Window,
+    /// By bus, then by interval of the window that it settles.
+    slopes: Vec<Vec<f64>>,
+}
+
+impl Scheme for Cimp {
+    fn price(&mut self, Pricing { clearing, solver, prices, .. }: Pricing<'_>) -> Result<()> {
+        let Clearing { window, solution, binding, .. } = clearing;
+        if *binding == 0 {
+            let uses_slack =
+                (0..window.buses).any(|bus| (0..window.len).any(|at| clearing.slack(bus, at).abs() > AT_LIMIT_MW));
+            let distinct = if solution.has_full_line() || uses_slack { window.buses } else { 1 };
+            self.slopes = (0..distinct).map(|bus| self.bus_prices(clearing, solver, bus)).collect::<Result<_>>()?;
+        }
+        prices.set_uniform(clearing, |bus| self.slopes[bus.min(self.slopes.len() - 1)][*binding]);
+        Ok(())
+    }
+}
+
+impl Cimp {
+    fn bus_prices(&mut self, clearing: &Clearing<'_>, solver: &mut Solver, bus: usize) -> Result<Vec<f64>> {
+        let mut prices = self.settled_slopes(clearing, solver, bus, 1.0)?;
+        // As with LMP, where nothing can be turned down the price is that of one MW more.
+        let stuck: Vec<usize> = (0..prices.len()).filter(|&at| is_at_minimum(clearing, at)).collect();
+        if !stuck.is_empty() {
+            let rising = self.settled_slopes(clearing, solver, bus, -1.0)?;
+            stuck.into_iter().for_each(|at| prices[at] = rising[at]);
+        }
+        Ok(prices)
+    }
+
+    fn settled_slopes(
+        &mut self,
+        clearing: &Clearing<'_>,
+        solver: &mut Solver,
+        bus: usize,
+        sign: f64,
+    ) -> Result<Vec<f64>> {
+        let size = sign * clearing.window.scale_mw();
+        let mut coarse = self.slopes_at(clearing, solver, bus, CUTS[0] * size)?;
+        for cut in &CUTS[1..] {
+            let fine = self.slopes_at(clearing, solver, bus, cut * size)?;
+            if coarse.iter().zip(&fine).all(|(a, b)| (a - b).abs() <= 1e-5 + 1e-7 * a.abs()) {
+                break;
+            }
+            coarse = fine;
+        }
+        Ok(coarse)
+    }
+
+    fn slopes_at(&mut self, clearing: &Clearing<'_>, solver: &mut Solver, bus: usize, cut_mw: f64) -> Result<Vec<f64>> {
+        let Clearing { window, solution, .. } = clearing;
+        self.run.reset(window.first, window.buses, &window.demand);
+        self.run.demand[bus..].iter_mut().step_by(window.buses).for_each(|mw| *mw -= cut_mw);
+        self.run.fill(clearing.design, clearing.offers, &clearing.starts());
+        solver.start_from(solution);
+        let cut = solver.solve(&self.run)?;
+        let saving = |chain: usize, at: usize| {
+            let (mw, cell) = (solution.output(chain, at), &window.cells[window.span(chain)][at]);
+            let (fall, (below, above)) = (mw - cut.output(chain, at), window.marginal_range(cell, mw, 1e-9));
+            fall * if fall > 0.0 { below } else { above }
+        };
+        let settled = if clearing.is_one_shot() { window.len } else { 1 };
+        Ok((0..settled)
+            .map(|at| (0..window.chains.len()).map(|chain| saving(chain, at)).sum::<f64>() / cut_mw)
+            .collect())
+    }
+}
+
+fn is_at_minimum(clearing: &Clearing<'_>, at: usize) -> bool {
+    let window = clearing.window;
+    window.chains.iter().enumerate().all(|(index, chain)| {
+        let least = if chain.is_slack { 0.0 } else { window.cells[window.span(index)][at].min };
+        (clearing.solution.output(index, at) - least).abs() <= AT_LIMIT_MW
+    })
+}

@@ -1,0 +1,49 @@
+//! The flexible ramping product: one interval, cleared together with paid awards of ramping room.
+
+use super::{Pricing, Scheme, SchemeKind, SideMarket};
+use crate::error::Result;
+use crate::model::{MarketDesign, Ramp};
+use crate::solver::{RampNeed, ReserveWindow};
+
+pub(super) const KIND: SchemeKind = SchemeKind {
+    buys_ramp: true,
+    ..SchemeKind::new("frp", "flexible ramping product: one interval, with paid ramp awards", || Box::new(Frp))
+};
+
+/// The forecast change from `now` to `next` plus the margin, each way. Nothing once the data end.
+pub(super) fn need(design: &MarketDesign, now: &[f64], next: &[f64]) -> RampNeed {
+    if next.is_empty() {
+        return RampNeed { up: 0.0, down: 0.0 };
+    }
+    let (now, next): (f64, f64) = (now.iter().sum(), next.iter().sum());
+    let margin = design.frp_margin * next.abs();
+    RampNeed { up: (next - now + margin).max(0.0), down: (now - next + margin).max(0.0) }
+}
+
+struct Frp;
+
+impl Scheme for Frp {
+    fn price(&mut self, Pricing { clearing, prices, .. }: Pricing<'_>) -> Result<()> {
+        prices.set_uniform(clearing, |bus| clearing.lmp(bus));
+        let Some(need) = clearing.ramp_need else { return Ok(()) };
+        let product = ReserveWindow::product(clearing.solution);
+        prices.ramp_products.push(product);
+        let offers = clearing.offers.iter().enumerate();
+        let rooms: Vec<Ramp> =
+            offers.map(|(unit, offer)| offer.ramp_room(clearing.interval, clearing.dispatch(unit))).collect();
+        let mut award = |price: f64, need_mw: f64, room: fn(&Ramp) -> f64| {
+            // Spare room has no price, and then the units share the need in proportion.
+            let offered: f64 = rooms.iter().map(room).sum();
+            let share = if offered > need_mw { need_mw / offered } else { 1.0 };
+            prices.side.push(SideMarket {
+                interval: clearing.interval,
+                price: vec![price; clearing.window.buses],
+                sold_mw: rooms.iter().map(|each| share * room(each)).collect(),
+                demand_pays: 0.0,
+            });
+        };
+        award(product.up, need.up, |room| room.up);
+        award(product.down, need.down, |room| room.down);
+        Ok(())
+    }
+}

@@ -1,0 +1,25 @@
+//! The operator's clearing, the pricing schemes (a file each) and settlement.
+
+mod cimp;
+mod cmp;
+mod frp;
+mod lmp;
+mod mlmp;
+mod operator;
+mod opportunity;
+mod pab;
+mod pmp;
+mod prices;
+mod rule;
+mod scheme;
+mod settlement;
+mod tlmp;
+mod totals;
+
+pub(crate) use operator::{Clearing, Operator};
+pub(crate) use opportunity::{PriceSignal, SelfScheduler};
+pub(crate) use prices::{ByInterval, Prices, SideMarket};
+pub(crate) use rule::{Rule, Uplift};
+pub(crate) use scheme::{Pricing, SCHEMES, Scheme, SchemeKind};
+pub(crate) use settlement::{Account, Delivery, deliver};
+pub(crate) use totals::{Books, DispatchLog, Totals};

@@ -1,0 +1,124 @@
+//! The operator, who clears each interval from offers alone.
+
+use super::frp;
+use crate::error::Result;
+use crate::model::{MarketDesign, Network, Offer, WindowLength};
+use crate::solver::{Method, RampNeed, ReserveWindow, Solution, Solver, Window};
+
+pub(crate) struct Operator {
+    design: MarketDesign,
+    buses: usize,
+    pub solver: Solver,
+    problem: Problem,
+    interval: usize,
+}
+
+enum Problem {
+    LookAhead(Window),
+    RampAwards(Box<ReserveWindow>, RampNeed),
+}
+
+/// The interval that has just cleared, and the window that it cleared in.
+pub(crate) struct Clearing<'a> {
+    pub design: &'a MarketDesign,
+    pub offers: &'a [Offer],
+    pub window: &'a Window,
+    pub solution: &'a Solution,
+    /// Its place in the day, from 0.
+    pub interval: usize,
+    /// Its place in the window.
+    pub binding: usize,
+    /// The ramping room that was bought with it, if the scheme buys any.
+    pub ramp_need: Option<RampNeed>,
+}
+
+impl Operator {
+    pub fn new(design: &MarketDesign, network: &Network, method: Method, buys_ramp: bool) -> Result<Self> {
+        let problem = match buys_ramp {
+            true => Problem::RampAwards(Box::default(), RampNeed { up: 0.0, down: 0.0 }),
+            false => Problem::LookAhead(Window::default()),
+        };
+        let solver = Solver::new(network, method)?;
+        Ok(Self { design: design.clone(), buses: network.buses.len(), solver, problem, interval: 0 })
+    }
+
+    /// How many intervals of demand it wants to see at `interval`, of the `known` that the day has.
+    pub fn horizon(&self, interval: usize, known: usize) -> usize {
+        let wanted = match (&self.problem, self.design.window) {
+            (Problem::RampAwards(..), _) => 2,
+            (_, WindowLength::Rolling(length)) => length,
+            (_, WindowLength::OneShot) if interval == 0 => self.design.intervals,
+            (_, WindowLength::OneShot) => 1,
+        };
+        wanted.min(known - interval)
+    }
+
+    /// Clears `interval`, given `demand` over its horizon and each unit's last output.
+    pub fn clear(&mut self, interval: usize, demand: &[f64], offers: &[Offer], starts: &[Option<f64>]) -> Result<()> {
+        self.interval = interval;
+        if interval == 0 {
+            self.solver.forget();
+        }
+        match &mut self.problem {
+            Problem::LookAhead(_) if interval > 0 && self.design.window == WindowLength::OneShot => {}
+            Problem::LookAhead(window) => {
+                window.reset(interval, self.buses, demand);
+                window.fill(&self.design, offers, starts);
+                self.solver.solve(window)?;
+            }
+            Problem::RampAwards(reserve, need) => {
+                let (now, next) = demand.split_at(self.buses);
+                *need = frp::need(&self.design, now, next);
+                reserve.build(&self.design, (offers, starts), (interval, now), *need);
+                reserve.solve(&mut self.solver)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn clearing<'a>(&'a self, offers: &'a [Offer]) -> Clearing<'a> {
+        let (window, binding, ramp_need) = match &self.problem {
+            Problem::LookAhead(window) => (window, self.interval - window.first, None),
+            Problem::RampAwards(reserve, need) => (&reserve.window, ReserveWindow::OUTPUT, Some(*need)),
+        };
+        let (design, solution, interval) = (&self.design, self.solver.solution(), self.interval);
+        Clearing { design, offers, window, solution, interval, binding, ramp_need }
+    }
+}
+
+impl Clearing<'_> {
+    #[inline]
+    pub fn dispatch(&self, unit: usize) -> f64 {
+        self.solution.output(unit, self.binding)
+    }
+
+    #[inline]
+    pub fn lmp(&self, bus: usize) -> f64 {
+        match self.ramp_need {
+            None => self.solution.lmp(bus, self.binding),
+            Some(_) => ReserveWindow::lmp(self.solution, bus),
+        }
+    }
+
+    /// Shortage less surplus at `bus`, in one interval of the window.
+    #[inline]
+    pub fn slack(&self, bus: usize, at: usize) -> f64 {
+        self.solution.output(self.offers.len() + bus, at)
+    }
+
+    /// The demand that is met at `bus`, in one interval of the window.
+    pub fn served(&self, bus: usize, at: usize) -> f64 {
+        self.window.demand[at * self.window.buses + bus] - self.slack(bus, at).max(0.0)
+    }
+
+    /// Each unit's output before the window.
+    pub fn starts(&self) -> Vec<Option<f64>> {
+        self.window.chains[..self.offers.len()].iter().map(|chain| chain.start).collect()
+    }
+
+    /// Whether one window covers the whole day, so that no earlier run exists to carry over.
+    pub fn is_one_shot(&self) -> bool {
+        self.design.window == WindowLength::OneShot
+    }
+}

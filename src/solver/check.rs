@@ -1,0 +1,66 @@
+//! The optimality conditions, checked from the window and its answer alone.
+
+use super::ascent::Trouble;
+use super::grid::Grid;
+use super::rows::net_injections;
+use super::tolerance::PriceTolerance;
+use super::{Solution, Window};
+
+/// Checks the limits on outputs, ramps, balance and lines, and that the prices support them.
+/// Every test is written so that a NaN fails it.
+pub(super) fn check(
+    window: &Window,
+    grid: &mut Grid,
+    tight: f64,
+    solution: &Solution,
+    net: &mut Vec<f64>,
+) -> Result<(), Trouble> {
+    let slack = PriceTolerance::new(&solution.prices).check;
+    let (mut within_limits, mut ramp_prices_fit, mut outputs_are_best) = (true, true, true);
+    for (index, chain) in window.chains.iter().enumerate() {
+        let span = window.span(index);
+        let (cells, output) = (&window.cells[span.clone()], &solution.output[span.clone()]);
+        let (ramp_prices, prices) = (&solution.ramp_prices[span], &solution.prices[chain.bus * window.len..]);
+        let mut before = chain.start;
+        for (at, (cell, &mw)) in cells.iter().zip(output).enumerate() {
+            let (room_up, room_down) = match before.replace(mw) {
+                Some(before) => (before + cell.up - mw, mw - before + cell.down),
+                None => (f64::INFINITY, f64::INFINITY),
+            };
+            within_limits &= (mw >= cell.min - tight) & (mw <= cell.max + tight);
+            within_limits &= (room_up >= -tight) & (room_down >= -tight);
+            let ramp_price = ramp_prices[at];
+            ramp_prices_fit &= (ramp_price <= slack) | (room_up <= 2.0 * tight);
+            ramp_prices_fit &= (ramp_price >= -slack) | (room_down <= 2.0 * tight);
+            let own_price = prices[at] + ramp_prices.get(at + 1).unwrap_or(&0.0) - ramp_price;
+            let (low, high) = window.supporting_prices(cell, mw, 2.0 * tight);
+            outputs_are_best &= (own_price >= low - slack) & (own_price <= high + slack);
+        }
+    }
+    require(within_limits, "an output breaks its limits")?;
+    require(ramp_prices_fit, "a ramp that does not bind has a price")?;
+    require(outputs_are_best, "an output is not the best at its price")?;
+
+    net_injections(window, |cell| solution.output[cell], net);
+    for interval in window.balanced.clone() {
+        let net = &net[interval * window.buses..][..window.buses];
+        require(net.iter().sum::<f64>().abs() <= 2.0 * tight, "supply does not meet demand")?;
+        if grid.lines.is_empty() || !window.limited.contains(&interval) {
+            continue;
+        }
+        let mut rows = solution.rows.all[solution.rows.within(interval..interval + 1)].iter().skip(1).peekable();
+        for (index, (line, flow)) in grid.flows(|bus| net[bus]).enumerate() {
+            require(flow.abs() <= line.limit + 2.0 * tight, "a line is overloaded")?;
+            if let Some(row) = rows.next_if(|row| row.line == Some(index)) {
+                let fits = row.price.abs() <= slack || flow * row.price.signum() >= line.limit - 2.0 * tight;
+                require(fits, "a line that does not bind has a price")?;
+            }
+        }
+    }
+    Ok(())
+}
+
+#[inline]
+fn require(holds: bool, trouble: Trouble) -> Result<(), Trouble> {
+    if holds { Ok(()) } else { Err(trouble) }
+}

@@ -1,0 +1,201 @@
+//! The stages of one solve, and the fall back to Clarabel.
+
+use serde::{Deserialize, Serialize};
+
+use super::ascent::{Ascent, Trouble};
+use super::check::check;
+use super::duals::DualChoice;
+use super::echelon::zeroed;
+use super::grid::Grid;
+use super::interior::Formulation;
+use super::rows::{Row, net_injections};
+use super::ties::TieBreak;
+use super::tolerance::PowerTolerance;
+use super::{SavedWindow, Solution, SolverCounts, Window};
+use crate::error::{Error, Result};
+use crate::model::Network;
+
+/// Where the search for a window's optimum starts.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Method {
+    /// The fast active-set path, with Clarabel as the fallback
+    #[default]
+    Auto,
+    /// Clarabel on every window, polished to the exact answer
+    Clarabel,
+}
+
+/// Solves windows on one network. Each is a good guess for the next.
+pub(crate) struct Solver {
+    method: Method,
+    pub(super) grid: Grid,
+    ascent: Ascent,
+    ties: TieBreak,
+    pub(super) duals: DualChoice,
+    pub(super) solution: Solution,
+    net: Vec<f64>,
+    counts: SolverCounts,
+}
+
+impl Solver {
+    pub fn new(network: &Network, method: Method) -> Result<Self> {
+        Ok(Self {
+            method,
+            grid: Grid::new(network)?,
+            ascent: Ascent::default(),
+            ties: TieBreak::default(),
+            duals: DualChoice::default(),
+            solution: Solution::default(),
+            net: Vec::new(),
+            counts: SolverCounts::default(),
+        })
+    }
+
+    /// Drops the last answer, so that not even the rounding of the next depends on it.
+    pub fn forget(&mut self) {
+        self.solution.output.clear();
+    }
+
+    /// Starts the next solve from another solver's answer.
+    pub fn start_from(&mut self, solution: &Solution) {
+        self.solution.clone_from(solution);
+    }
+
+    /// The work done since the last call.
+    pub fn take_counts(&mut self) -> SolverCounts {
+        std::mem::take(&mut self.counts)
+    }
+
+    /// The last window's answer.
+    pub fn solution(&self) -> &Solution {
+        &self.solution
+    }
+
+    /// The canonical solution. A failure carries the window, for replay.
+    pub fn solve(&mut self, window: &Window) -> Result<&Solution> {
+        self.solve_and(window, |solver, tolerance| solver.select(window, tolerance, true))
+    }
+
+    /// The canonical prices, with any optimal dispatch: they do not depend on which.
+    pub fn solve_for_prices(&mut self, window: &Window) -> Result<&Solution> {
+        self.solve_and(window, |solver, tolerance| solver.select(window, tolerance, false))
+    }
+
+    /// Finds an optimum, and lets `select` turn it into the answer.
+    pub(super) fn solve_and(
+        &mut self,
+        window: &Window,
+        select: impl Fn(&mut Self, PowerTolerance) -> Result<(), Trouble>,
+    ) -> Result<&Solution> {
+        self.counts.windows += 1;
+        let tolerance = PowerTolerance::new(window.scale_mw());
+        if self.method == Method::Auto {
+            let fast = self.climb_from_last(window, tolerance).and_then(|()| select(self, tolerance));
+            if fast.is_ok() {
+                return Ok(&self.solution);
+            }
+            #[cfg(test)]
+            eprintln!("FALLBACK {fast:?}");
+            self.counts.fallbacks += 1;
+        }
+        if let Err(trouble) = self.climb_from_clarabel(window, tolerance).and_then(|()| select(self, tolerance)) {
+            self.forget();
+            let evidence = SavedWindow::evidence(&self.grid.network, window);
+            return Err(
+                Error::failure(format!("the window has no checked solution: {trouble}")).with_evidence(evidence)
+            );
+        }
+        Ok(&self.solution)
+    }
+
+    fn climb_from_last(&mut self, window: &Window, tolerance: PowerTolerance) -> Result<(), Trouble> {
+        let (last, rows) = (&self.solution, &mut self.ascent.rows.all);
+        rows.clear();
+        if last.output.is_empty() || last.output.len() != window.chains.len() * last.len {
+            rows.extend(window.balanced.clone().map(|interval| Row::balance(interval, 0.0)));
+            let guess = |chain: usize, _| window.chains[chain].start.unwrap_or(0.0);
+            return self.ascent.run(window, &mut self.grid, tolerance, guess);
+        }
+        let matching = |interval: usize| (window.first + interval).saturating_sub(last.first).min(last.len - 1);
+        for interval in window.balanced.clone() {
+            let known = &last.rows.all[last.rows.within(matching(interval)..matching(interval) + 1)];
+            if known.is_empty() {
+                rows.push(Row::balance(interval, 0.0));
+            }
+            let is_kept = |row: &&Row| row.line.is_none() || row.side * row.price > 0.0;
+            rows.extend(known.iter().filter(is_kept).map(|row| Row {
+                interval,
+                is_equality: row.line.is_none(),
+                ..*row
+            }));
+        }
+        self.ascent.run(window, &mut self.grid, tolerance, |chain, interval| last.output(chain, matching(interval)))
+    }
+
+    /// An interior point is neither exact nor canonical, but it shows which limits bind.
+    fn climb_from_clarabel(&mut self, window: &Window, tolerance: PowerTolerance) -> Result<(), Trouble> {
+        let formulation = Formulation::new(window, &self.grid);
+        let iterate = formulation.programme.solve(1e-9)?;
+        self.ascent.rows.all = formulation.binding_rows(&iterate);
+        self.ascent
+            .run(window, &mut self.grid, tolerance, |chain, interval| iterate.values[chain * window.len + interval])
+    }
+
+    /// Takes the optimum that the search found, with its ties broken if `is_canonical`.
+    pub(super) fn take_dispatch(
+        &mut self,
+        window: &Window,
+        tolerance: PowerTolerance,
+        is_canonical: bool,
+    ) -> Result<(), Trouble> {
+        let solution = &mut self.solution;
+        (solution.first, solution.len) = (window.first, window.len);
+        solution.output.clear();
+        solution.output.extend(self.ascent.fleet.nodes.iter().map(|node| node.mw));
+        if is_canonical {
+            self.ties.run(window, &mut self.grid, &mut self.ascent, tolerance, &mut solution.output)?;
+        }
+        self.find_full_lines(window, tolerance.tight);
+        Ok(())
+    }
+
+    /// Gives the solution a row for each balance and for each line at a limit, priced or not.
+    fn find_full_lines(&mut self, window: &Window, tight: f64) {
+        let (solution, optimum) = (&mut self.solution, &self.ascent.rows);
+        solution.rows.all.clone_from(&optimum.all);
+        if !self.grid.lines.is_empty() {
+            solution.rows.all.retain(|row| row.line.is_none());
+            net_injections(window, |cell| solution.output[cell], &mut self.net);
+            for interval in window.limited.clone() {
+                let known = &optimum.all[optimum.within(interval..interval + 1)];
+                let flows = self.grid.flows(|bus| self.net[interval * window.buses + bus]).enumerate();
+                for (index, (line, flow)) in flows.filter(|(_, (line, flow))| flow.abs() >= line.limit - tight) {
+                    let price = known.iter().find(|row| row.line == Some(index)).map_or(0.0, |row| row.price);
+                    let side = if price == 0.0 || line.limit > tight { flow.signum() } else { price.signum() };
+                    solution
+                        .rows
+                        .all
+                        .push(Row { is_equality: line.limit <= tight, ..Row::limit(interval, index, side, price) });
+                }
+            }
+            solution.rows.all.iter().filter_map(|row| row.line).for_each(|line| self.grid.prepare(line));
+        }
+        solution.rows.index(window.len);
+    }
+
+    fn select(&mut self, window: &Window, tolerance: PowerTolerance, is_canonical: bool) -> Result<(), Trouble> {
+        self.take_dispatch(window, tolerance, is_canonical)?;
+        self.duals.run(window, &self.grid, tolerance.tight, &mut self.solution)?;
+        self.conclude(window, tolerance)
+    }
+
+    pub(super) fn conclude(&mut self, window: &Window, tolerance: PowerTolerance) -> Result<(), Trouble> {
+        let solution = &mut self.solution;
+        zeroed(&mut solution.congestion_rents, window.len);
+        for (row, line) in solution.rows.all.iter().filter_map(|row| Some((row, &self.grid.lines[row.line?]))) {
+            solution.congestion_rents[row.interval] += row.price.abs() * line.limit - row.price * line.idle_flow;
+        }
+        check(window, &mut self.grid, tolerance.tight, solution, &mut self.net)
+    }
+}

@@ -1,0 +1,48 @@
+//! A failed window, saved so that it can be solved again on its own.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Method, Solver, Window};
+use crate::error::{Error, Evidence, Result};
+use crate::model::Network;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct SavedWindow {
+    pub network: Network,
+    pub window: Window,
+}
+
+impl SavedWindow {
+    pub(super) fn evidence(network: &Network, window: &Window) -> Evidence {
+        let saved = Self { network: network.clone(), window: window.clone() };
+        Evidence { file_name: "failed-window.toml".into(), contents: toml::to_string(&saved).unwrap_or_default() }
+    }
+
+    pub fn parse(text: &str) -> Result<Self> {
+        let refuse = |reason: &str| Error::input(format!("not a saved window ({reason}). Give a failed-window.toml"));
+        let saved: Self = toml::from_str(text).map_err(|error| refuse(error.message()))?;
+        if saved.is_consistent() { Ok(saved) } else { Err(refuse("its sizes disagree")) }
+    }
+
+    fn is_consistent(&self) -> bool {
+        let Self { network, window } = self;
+        let Window { len, buses, balanced, limited, .. } = window;
+        let has_steps = |cell: &super::Cell| {
+            cell.step_count > 0 && cell.first_step as usize + cell.step_count as usize <= window.steps.len()
+        };
+        *len > 0
+            && *buses > 0
+            && *buses == network.buses.len()
+            && network.lines.iter().all(|line| line.from != line.to && line.from.max(line.to) < *buses)
+            && [balanced.start, limited.start, limited.end, balanced.end, *len].is_sorted()
+            && len.checked_mul(*buses) == Some(window.demand.len())
+            && len.checked_mul(window.chains.len()) == Some(window.cells.len())
+            && window.chains.iter().all(|chain| chain.bus < *buses)
+            && window.cells.iter().all(has_steps)
+    }
+
+    /// Solves the window again, and returns its cost in $/h.
+    pub fn solve(&self, method: Method) -> Result<f64> {
+        Ok(Solver::new(&self.network, method)?.solve(&self.window)?.cost(&self.window))
+    }
+}

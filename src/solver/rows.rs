@@ -1,0 +1,111 @@
+//! The constraints that tie chains together, with their prices.
+
+use std::ops::Range;
+
+use super::Window;
+use super::grid::Grid;
+
+/// One interval's balance, or one line at one of its limits.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Row {
+    pub interval: usize,
+    /// An index into the grid's limited lines. A balance row has none.
+    pub line: Option<usize>,
+    /// +1 at the forward limit and −1 at the backward one.
+    pub side: f64,
+    /// Whether the price may take either sign.
+    pub is_equality: bool,
+    /// λ, or φ⁺ − φ⁻.
+    pub price: f64,
+}
+
+impl Row {
+    pub fn balance(interval: usize, price: f64) -> Self {
+        Self { interval, line: None, side: 0.0, is_equality: true, price }
+    }
+
+    pub fn limit(interval: usize, line: usize, side: f64, price: f64) -> Self {
+        Self { interval, line: Some(line), side, is_equality: false, price }
+    }
+
+    /// How much of this row's price reaches `bus`.
+    #[inline]
+    pub fn weight(&self, grid: &Grid, bus: usize) -> f64 {
+        self.line.map_or(1.0, |line| -grid.factors(line)[bus])
+    }
+}
+
+/// Rows in the order of their intervals, each interval's balance first.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Rows {
+    pub all: Vec<Row>,
+    /// Where each interval's rows start, and where the last one's end.
+    starts: Vec<usize>,
+}
+
+impl Rows {
+    /// Call after changing `all`.
+    pub fn index(&mut self, intervals: usize) {
+        let key = |row: &Row| (row.interval, row.line);
+        if !self.all.is_sorted_by_key(key) {
+            self.all.sort_unstable_by_key(key);
+        }
+        self.starts.clear();
+        let mut at = 0;
+        for interval in 0..=intervals {
+            while self.all.get(at).is_some_and(|row| row.interval < interval) {
+                at += 1;
+            }
+            self.starts.push(at);
+        }
+    }
+
+    /// The rows of a run of intervals.
+    #[inline]
+    pub fn within(&self, intervals: Range<usize>) -> Range<usize> {
+        self.starts[intervals.start]..self.starts[intervals.end]
+    }
+
+    pub fn holds(&self, interval: usize, line: usize) -> bool {
+        self.all[self.within(interval..interval + 1)].iter().any(|row| row.line == Some(line))
+    }
+
+    /// Spreads one value per row over the buses, into `by_bus[bus * intervals + interval]`.
+    #[inline]
+    pub fn spread(&self, window: &Window, grid: &Grid, value: impl Fn(usize) -> f64, by_bus: &mut Vec<f64>) {
+        by_bus.clear();
+        by_bus.resize(window.buses * window.len, 0.0);
+        for (index, row) in self.all.iter().enumerate() {
+            let value = value(index);
+            let buses = by_bus[row.interval..].iter_mut().step_by(window.len);
+            match row.line {
+                None => buses.for_each(|slot| *slot = value),
+                Some(line) => buses.zip(grid.factors(line)).for_each(|(slot, factor)| *slot -= value * factor),
+            }
+        }
+    }
+
+    /// The price at every bus.
+    pub fn bus_prices(&self, window: &Window, grid: &Grid, by_bus: &mut Vec<f64>) {
+        self.spread(window, grid, |row| self.all[row].price, by_bus);
+    }
+
+    /// How a block of output at `bus` enters each row.
+    #[inline]
+    pub fn column(&self, grid: &Grid, bus: usize, block: Range<usize>, column: &mut [f64]) {
+        for index in self.within(block) {
+            column[index] = self.all[index].weight(grid, bus);
+        }
+    }
+}
+
+/// Fills `net[interval * buses + bus]` with output less demand.
+pub(super) fn net_injections(window: &Window, output: impl Fn(usize) -> f64, net: &mut Vec<f64>) {
+    net.clear();
+    net.extend(window.demand.iter().map(|demand| -demand));
+    for (index, chain) in window.chains.iter().enumerate() {
+        for (interval, cell) in window.span(index).enumerate() {
+            net[interval * window.buses + chain.bus] += output(cell);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! A window's dispatch and prices.
+
+use super::Window;
+use super::rows::Rows;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Solution {
+    /// Where in the day the window starts.
+    pub(super) first: usize,
+    pub(super) len: usize,
+    /// One per cell.
+    pub(super) output: Vec<f64>,
+    /// Δ = μ⁺ − μ⁻ of the step into each cell.
+    pub(super) ramp_prices: Vec<f64>,
+    /// `prices[bus * len + interval]`.
+    pub(super) prices: Vec<f64>,
+    /// Every balance, and every line at a limit.
+    pub(super) rows: Rows,
+    /// By interval: what the lines' prices earn, in $/h.
+    pub(super) congestion_rents: Vec<f64>,
+}
+
+impl Solution {
+    #[inline]
+    pub fn output(&self, chain: usize, interval: usize) -> f64 {
+        self.output[chain * self.len + interval]
+    }
+
+    #[inline]
+    pub fn lmp(&self, bus: usize, interval: usize) -> f64 {
+        self.prices[bus * self.len + interval]
+    }
+
+    /// Δ of the step into `interval`, and zero past the window's end.
+    #[inline]
+    pub fn ramp_price(&self, chain: usize, interval: usize) -> f64 {
+        if interval < self.len { self.ramp_prices[chain * self.len + interval] } else { 0.0 }
+    }
+
+    /// A chain's temporal LMP.
+    #[inline]
+    pub fn own_price(&self, window: &Window, chain: usize, interval: usize) -> f64 {
+        self.lmp(window.chains[chain].bus, interval) + self.ramp_price(chain, interval + 1)
+            - self.ramp_price(chain, interval)
+    }
+
+    pub fn congestion_rent(&self, interval: usize) -> f64 {
+        self.congestion_rents[interval]
+    }
+
+    /// Whether any line is at its limit anywhere in the window.
+    pub fn has_full_line(&self) -> bool {
+        self.rows.all.iter().any(|row| row.line.is_some())
+    }
+
+    /// The window's objective in $/h, slacks included.
+    pub fn cost(&self, window: &Window) -> f64 {
+        window.cells.iter().zip(&self.output).map(|(cell, &mw)| window.cost(cell, mw)).sum()
+    }
+}

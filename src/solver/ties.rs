@@ -1,0 +1,144 @@
+//! The first priority: among optimal dispatches, the one with the least `Σ g²/size`.
+//!
+//! Any optimal prices mark out all optimal dispatches: limits with a price stay binding, and only
+//! offers at the price may move. That face is itself a window, with a strictly convex cost.
+
+use super::ascent::{Ascent, Trouble};
+use super::basis::{Basis, Node, Pivot, block_at};
+use super::grid::Grid;
+use super::rows::Row;
+use super::tolerance::{PowerTolerance, PriceTolerance};
+use super::{Cell, Chain, Window};
+use crate::model::Step;
+
+#[derive(Debug, Default)]
+pub(super) struct TieBreak {
+    face: Window,
+    /// The window's chain behind each of the face's.
+    sources: Vec<usize>,
+    ascent: Ascent,
+}
+
+impl TieBreak {
+    /// Replaces `output`, an optimum that `optimum` found, by the canonical one.
+    pub fn run(
+        &mut self,
+        window: &Window,
+        grid: &mut Grid,
+        optimum: &mut Ascent,
+        tolerance: PowerTolerance,
+        output: &mut [f64],
+    ) -> Result<(), Trouble> {
+        let tie = PriceTolerance::new(&optimum.fleet.prices).tie;
+        let is_unpriced = |row: &Row| row.line.is_some() && row.price.abs() <= tie;
+        let mut is_tied = optimum.direction.has_repeats
+            || !optimum.direction.flat.is_empty() && optimum.rows.all.iter().any(is_unpriced);
+        self.sources.clear();
+        for (index, chain) in window.chains.iter().enumerate() {
+            let fleet = &mut optimum.fleet;
+            if fleet.asleep_until[index] - fleet.travelled[chain.bus] > 2.0 * tie
+                || fleet.nodes[window.span(index)].iter().all(|node| node.curvature > 0.0)
+            {
+                continue;
+            }
+            self.sources.push(index);
+            let basis = Basis::new(window, index, &mut fleet.nodes);
+            for_each_multiplier(&basis, &fleet.prices[chain.bus * window.len..], |size, _| is_tied |= size <= tie);
+        }
+        if !is_tied {
+            return Ok(());
+        }
+
+        self.build_face(window, optimum, tie);
+        let rows = optimum.rows.all.iter().filter(|row| !is_unpriced(row));
+        self.ascent.rows.all.clear();
+        self.ascent.rows.all.extend(rows.map(|row| Row { is_equality: true, price: 0.0, ..*row }));
+        let tolerance = PowerTolerance { residual: 10.0 * tolerance.residual, ..tolerance };
+        let guess = |chain: usize, interval: usize| output[self.sources[chain] * window.len + interval];
+        self.ascent.run(&self.face, grid, tolerance, guess)?;
+        self.confirm(grid)?;
+        for (chain, &source) in self.sources.iter().enumerate() {
+            let nodes = &self.ascent.fleet.nodes[self.face.span(chain)];
+            output[window.span(source)].iter_mut().zip(nodes).for_each(|(mw, node)| *mw = node.mw);
+        }
+        Ok(())
+    }
+
+    fn build_face(&mut self, window: &Window, optimum: &mut Ascent, tie: f64) {
+        let (face, fleet) = (&mut self.face, &mut optimum.fleet);
+        face.reset(window.first, window.buses, &fleet.net);
+        face.demand.iter_mut().for_each(|net| *net = -*net);
+        (face.balanced, face.limited) = (window.balanced.clone(), window.limited.clone());
+        let blank = face.priced_cell(&[Step { up_to_mw: f64::MAX, price: 0.0 }]);
+        for &source in &self.sources {
+            let chain = window.chains[source];
+            let basis = Basis::new(window, source, &mut fleet.nodes);
+            let first = face.cells.len();
+            face.chains.push(Chain { start: None, ..chain });
+            for (at, (node, cell)) in basis.nodes.iter().zip(basis.cells).enumerate() {
+                face.demand[at * window.buses + chain.bus] += node.mw;
+                let mut kept = Cell { min: node.mw, max: node.mw, down: cell.down, up: cell.up, ..blank };
+                if !node.pinned {
+                    widen(&mut kept, window, cell, node, node.below, tie);
+                }
+                face.cells.push(kept);
+            }
+            let kept = &mut face.cells[first..];
+            for_each_multiplier(&basis, &fleet.prices[chain.bus * window.len..], |size, pivot| match pivot {
+                Pivot::Unlink { at } if size > tie => {
+                    let step = if basis.nodes[at].link > 0 { kept[at].up } else { -kept[at].down };
+                    (kept[at].up, kept[at].down) = (step, -step);
+                }
+                Pivot::Unpin { at, side } if size <= tie => {
+                    let node = &basis.nodes[at];
+                    let offer = if side > 0 { node.above } else { node.below };
+                    widen(&mut kept[at], window, &basis.cells[at], node, offer, tie);
+                }
+                _ => {}
+            });
+            for (kept, cell) in kept.iter_mut().zip(basis.cells) {
+                let is_surplus = chain.is_slack && kept.min < 0.0 && cell.size.is_finite();
+                kept.curvature = if is_surplus { 1.0 } else { cell.size.max(1e-9).recip() };
+            }
+        }
+    }
+
+    /// Checks, at prices worked out afresh, that every chain of the face is at its best.
+    fn confirm(&mut self, grid: &Grid) -> Result<(), Trouble> {
+        let (face, fleet) = (&self.face, &mut self.ascent.fleet);
+        self.ascent.rows.bus_prices(face, grid, &mut fleet.prices);
+        let tolerance = PriceTolerance::new(&fleet.prices).tie;
+        let mut holds = self.ascent.rows.all.iter().all(|row| row.is_equality || row.side * row.price >= -tolerance);
+        for (index, chain) in face.chains.iter().enumerate() {
+            let (basis, prices) = (Basis::new(face, index, &mut fleet.nodes), &fleet.prices[chain.bus * face.len..]);
+            for_each_multiplier(&basis, prices, |size, _| holds &= size >= -tolerance);
+            holds &= super::basis::blocks(basis.nodes)
+                .all(|block| block.pin.is_some() || basis.force(block.span, prices).abs() <= tolerance);
+        }
+        if holds { Ok(()) } else { Err("ties were not shared in proportion") }
+    }
+}
+
+fn for_each_multiplier(basis: &Basis<'_>, prices: &[f64], mut report: impl FnMut(f64, Pivot)) {
+    let mut start = 0;
+    while start < basis.nodes.len() {
+        let block = block_at(basis.nodes, start);
+        basis.multipliers(&block, 0.0, |at| (prices[at], 0.0), |size, _, pivot| report(size, pivot));
+        start = block.span.end;
+    }
+}
+
+/// Lets `kept` range over the flat steps of `cell` that are offered at `offer`.
+fn widen(kept: &mut Cell, window: &Window, cell: &Cell, node: &Node, offer: f64, tie: f64) {
+    if node.curvature > 0.0 {
+        return;
+    }
+    let mut from = f64::NEG_INFINITY;
+    for step in window.steps_of(cell) {
+        if (step.price + cell.adder - offer).abs() <= tie {
+            kept.min = kept.min.min(from.max(node.low));
+            kept.max = kept.max.max(step.up_to_mw.min(node.high));
+        }
+        from = step.up_to_mw;
+    }
+}

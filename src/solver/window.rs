@@ -1,0 +1,171 @@
+//! One dispatch problem, as chains of outputs tied together by balance and line limits.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::{MarketDesign, Offer, Step, step_prices, step_total};
+
+/// One chain's output in one interval.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Cell {
+    pub min: f64,
+    pub max: f64,
+    /// The step into this interval lies in `[−down, up]`.
+    pub down: f64,
+    pub up: f64,
+    /// The marginal offer at `g` is its step's price, plus `adder`, plus `curvature·g`.
+    pub adder: f64,
+    pub curvature: f64,
+    /// Ties go to the dispatch with the least `Σ g²/size`.
+    pub size: f64,
+    pub first_step: u32,
+    pub step_count: u32,
+}
+
+/// A generator's schedule over the window, or a bus's shortage less its surplus.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Chain {
+    pub bus: usize,
+    /// The output just before the window. Without one, the first step is free.
+    pub start: Option<f64>,
+    pub is_slack: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Window {
+    /// Where in the day the window starts, from 0.
+    pub first: usize,
+    pub len: usize,
+    pub buses: usize,
+    /// The intervals in which supply must meet demand.
+    pub balanced: Range<usize>,
+    /// The intervals in which line limits hold.
+    pub limited: Range<usize>,
+    /// Interval by interval.
+    pub demand: Vec<f64>,
+    pub chains: Vec<Chain>,
+    /// Chain by chain.
+    pub cells: Vec<Cell>,
+    pub steps: Vec<Step>,
+}
+
+impl Window {
+    /// Empties the window and sizes it for `demand`, which starts at interval `first`.
+    pub fn reset(&mut self, first: usize, buses: usize, demand: &[f64]) {
+        self.first = first;
+        self.buses = buses;
+        self.len = demand.len() / buses;
+        self.balanced = 0..self.len;
+        self.limited = 0..self.len;
+        self.demand.clear();
+        self.demand.extend_from_slice(demand);
+        self.chains.clear();
+        self.cells.clear();
+        self.steps.clear();
+    }
+
+    /// Adds a chain for each offer, starting from `starts`, then a slack chain for each bus.
+    pub fn fill(&mut self, design: &MarketDesign, offers: &[Offer], starts: &[Option<f64>]) {
+        for (offer, &start) in offers.iter().zip(starts) {
+            self.add_offer(offer, start);
+        }
+        self.add_slacks(design);
+    }
+
+    fn add_offer(&mut self, offer: &Offer, start: Option<f64>) {
+        let blank = Cell {
+            down: offer.ramp.down,
+            up: offer.ramp.up,
+            curvature: 2.0 * offer.cost.quadratic,
+            ..self.priced_cell(&offer.cost.steps)
+        };
+        self.chains.push(Chain { bus: offer.bus, start, is_slack: false });
+        self.cells.extend((self.first..self.first + self.len).map(|interval| {
+            let (min, max) = offer.limits(interval);
+            Cell { min, max, adder: offer.adder.at(interval), size: max - min.min(0.0), ..blank }
+        }));
+    }
+
+    fn add_slacks(&mut self, design: &MarketDesign) {
+        let blank = self.priced_cell(&[
+            Step { up_to_mw: 0.0, price: design.surplus_price },
+            Step { up_to_mw: f64::MAX, price: design.shortage_price },
+        ]);
+        // More surplus than can ever arise. A finite floor gives every chain a best schedule at any price.
+        let capacity: f64 = self.cells.iter().map(|cell| cell.max.abs()).sum();
+        let spill = 1.0 + capacity + self.demand.iter().map(|mw| mw.abs()).sum::<f64>();
+        let (balanced, demand, buses) = (self.balanced.clone(), &self.demand, self.buses);
+        for bus in 0..buses {
+            self.chains.push(Chain { bus, start: None, is_slack: true });
+            self.cells.extend((0..self.len).map(|interval| {
+                let demand = demand[interval * buses + bus];
+                match balanced.contains(&interval) {
+                    true => Cell { min: -spill, max: demand.max(0.0), size: demand.max(1.0), ..blank },
+                    false => blank,
+                }
+            }));
+        }
+    }
+
+    /// A cell fixed at zero, with no ramp limits, whose cost follows `steps`.
+    pub fn priced_cell(&mut self, steps: &[Step]) -> Cell {
+        let first_step = self.steps.len() as u32;
+        self.steps.extend_from_slice(steps);
+        Cell {
+            min: 0.0,
+            max: 0.0,
+            down: f64::INFINITY,
+            up: f64::INFINITY,
+            adder: 0.0,
+            curvature: 0.0,
+            size: 1.0,
+            first_step,
+            step_count: steps.len() as u32,
+        }
+    }
+
+    #[inline]
+    pub fn span(&self, chain: usize) -> Range<usize> {
+        chain * self.len..(chain + 1) * self.len
+    }
+
+    pub fn cell_mut(&mut self, chain: usize, interval: usize) -> &mut Cell {
+        &mut self.cells[chain * self.len + interval]
+    }
+
+    #[inline]
+    pub fn steps_of(&self, cell: &Cell) -> &[Step] {
+        &self.steps[cell.first_step as usize..(cell.first_step + cell.step_count) as usize]
+    }
+
+    /// The marginal offer just below and just above `mw`, ignoring the cell's limits.
+    #[inline]
+    pub fn marginal_range(&self, cell: &Cell, mw: f64, tolerance: f64) -> (f64, f64) {
+        let (below, above) = step_prices(self.steps_of(cell), mw, tolerance);
+        let rest = cell.adder + cell.curvature * mw;
+        (below + rest, above + rest)
+    }
+
+    /// The prices at which `mw` is the cell's best output. At a limit, one end is infinite.
+    #[inline]
+    pub fn supporting_prices(&self, cell: &Cell, mw: f64, tolerance: f64) -> (f64, f64) {
+        let (below, above) = self.marginal_range(cell, mw, tolerance);
+        (
+            if mw <= cell.min + tolerance { f64::NEG_INFINITY } else { below },
+            if mw >= cell.max - tolerance { f64::INFINITY } else { above },
+        )
+    }
+
+    /// The offered cost in $/h of a cell at `mw`.
+    pub fn cost(&self, cell: &Cell, mw: f64) -> f64 {
+        step_total(self.steps_of(cell), mw) + (cell.adder + cell.curvature * mw / 2.0) * mw
+    }
+
+    /// The size of the powers in play, which sets every tolerance in MW.
+    pub fn scale_mw(&self) -> f64 {
+        let total = |buses: &[f64]| buses.iter().map(|mw| mw.abs()).sum::<f64>();
+        let started: f64 = self.chains.iter().filter_map(|chain| chain.start).map(f64::abs).sum();
+        self.demand.chunks(self.buses).map(total).fold(started.max(1000.0), f64::max)
+    }
+}

@@ -1,0 +1,136 @@
+//! What every study starts from, and how its strategies take their seats.
+
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::market::Rule;
+use crate::model::{Scenario, StrategySpec};
+use crate::solver::{Method, SolverCounts};
+use crate::strategy::{Registry, Strategy};
+use crate::world::{Date, Day, Simulation};
+
+#[derive(Clone)]
+pub(crate) struct Lab {
+    pub scenario: Arc<Scenario>,
+    pub registry: Registry,
+    /// Never empty, and none twice.
+    pub rules: Vec<Rule>,
+    pub seed: u64,
+    pub method: Method,
+}
+
+/// A strategy for every agent, and the rules under which they all lead to one dispatch.
+#[derive(Debug, Clone)]
+pub(crate) struct Lineup {
+    pub rules: Vec<Rule>,
+    /// By agent.
+    pub strategies: Vec<StrategySpec>,
+    /// Whether any of them remembers, so that days must be played in order.
+    pub remembers: bool,
+}
+
+impl Lab {
+    /// The default registry, seed and solver.
+    pub fn new(scenario: Scenario, rules: &[Rule]) -> Self {
+        Self {
+            scenario: Arc::new(scenario),
+            registry: Registry::default(),
+            rules: rules.to_vec(),
+            seed: 1,
+            method: Method::Auto,
+        }
+    }
+
+    /// The same settings on another market.
+    pub fn on(&self, scenario: Scenario) -> Self {
+        Self { scenario: Arc::new(scenario), ..self.clone() }
+    }
+
+    /// The same market under other rules.
+    pub fn under(&self, rules: &[Rule]) -> Self {
+        Self { rules: rules.to_vec(), ..self.clone() }
+    }
+
+    pub fn date(&self, day: u64) -> Date {
+        Date { seed: self.seed, day }
+    }
+
+    /// The strategies that the scenario names, by agent.
+    pub fn strategies(&self) -> Vec<StrategySpec> {
+        self.scenario.agents.iter().map(|agent| agent.strategy.clone()).collect()
+    }
+
+    pub fn build(&self, spec: &StrategySpec) -> Result<Box<dyn Strategy>> {
+        let built = self.registry.build(spec, self.scenario.market.intervals);
+        built.map_err(|error| Error::input(error.message).at(format!("strategy {}", spec.name)))
+    }
+
+    /// The fewest lineups that play `strategies` under all of the rules.
+    pub fn lineups(&self, strategies: &[StrategySpec]) -> Result<Vec<Lineup>> {
+        let mut remembers = false;
+        for spec in strategies {
+            remembers |= self.build(spec)?.remembers();
+        }
+        let groups = match remembers {
+            true => self.rules.iter().map(|&rule| vec![rule]).collect(),
+            false => Rule::by_dispatch(&self.rules),
+        };
+        Ok(groups.into_iter().map(|rules| Lineup { rules, strategies: strategies.to_vec(), remembers }).collect())
+    }
+
+    /// A new world with the lineup seated in it.
+    pub fn stage(&self, lineup: &Lineup) -> Result<Simulation> {
+        let mut simulation = Simulation::new(&self.scenario, &lineup.rules, self.method)?;
+        for (agent, spec) in lineup.strategies.iter().enumerate().filter(|(_, spec)| !spec.is_truthful()) {
+            simulation.seat(agent, self.build(spec)?);
+        }
+        Ok(simulation)
+    }
+
+    /// How many days make a job that is worth handing to a thread.
+    pub fn days_per_job(&self) -> u64 {
+        let cells =
+            (self.scenario.generators.len() + self.scenario.network.buses.len()) * self.scenario.market.intervals;
+        (4_000 / cells as u64).clamp(1, 32)
+    }
+}
+
+/// The worlds that play some lineups side by side, day after day.
+pub(crate) struct Season {
+    lab: Lab,
+    lineups: Vec<Lineup>,
+    worlds: Vec<Simulation>,
+    next_day: u64,
+}
+
+impl Season {
+    pub fn new(lab: &Lab, lineups: &[Lineup]) -> Result<Self> {
+        let worlds = lineups.iter().map(|lineup| lab.stage(lineup)).collect::<Result<_>>()?;
+        Ok(Self { lab: lab.clone(), lineups: lineups.to_vec(), worlds, next_day: 1 })
+    }
+
+    /// Plays `day` under every rule. Strategies that remember first live through the days before it.
+    pub fn play(&mut self, day: u64) -> Result<SolverCounts> {
+        let remembers = self.lineups.iter().any(|lineup| lineup.remembers);
+        if remembers && day < self.next_day {
+            *self = Self::new(&self.lab, &self.lineups)?;
+        }
+        let mut counts = SolverCounts::default();
+        for world in &mut self.worlds {
+            for earlier in (self.next_day..day).take_while(|_| remembers) {
+                world.play(self.lab.date(earlier))?;
+            }
+            world.take_counts();
+            world.play(self.lab.date(day))?;
+            counts += world.take_counts();
+        }
+        self.next_day = day + 1;
+        Ok(counts)
+    }
+
+    /// The day just played, under each of the lab's rules in turn.
+    pub fn days(&self) -> impl Iterator<Item = (Rule, Day<'_>)> {
+        let world_of = |rule: &Rule| self.worlds.iter().find(|world| world.rules().contains(rule));
+        self.lab.rules.iter().filter_map(move |rule| Some((*rule, world_of(rule)?.last_day())))
+    }
+}

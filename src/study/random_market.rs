@@ -1,0 +1,172 @@
+//! Seeded small markets, drawn from round numbers so that ties and degenerate prices abound.
+
+use rand::Rng;
+use rand::seq::IndexedRandom;
+
+use crate::model::random::{Random, Stream, generator};
+use crate::model::{
+    Agent, Bid, Cost, Demand, Forecast, Generator, Line, MarketDesign, Network, Profile, Ramp, Scenario, Series,
+    StrategySpec, WindowLength,
+};
+
+/// Market number `index` of `seed`. Some agents lie, but none overstates a ramp.
+pub(crate) fn random_market(seed: u64, index: u64) -> Scenario {
+    let mut dice = Dice { rng: generator(seed, Stream::Market, &[index]), is_round: true };
+    dice.is_round = dice.chance(0.7);
+    let intervals = dice.rng.random_range(2..=8);
+    let known = intervals + dice.pick(&[0, 0, 2]);
+    let window =
+        if dice.chance(0.2) { WindowLength::OneShot } else { WindowLength::Rolling(dice.rng.random_range(1..=5)) };
+    let market =
+        MarketDesign { interval_minutes: dice.pick(&[60.0, 60.0, 15.0, 5.0]), window, ..MarketDesign::new(intervals) };
+    let network = dice.network();
+    let shape =
+        Shape { buses: network.buses.len(), known, hours: market.hours(), curves: dice.pick(&[0.0, 0.0, 0.3, 1.0]) };
+
+    let mut generators: Vec<Generator> = Vec::new();
+    for unit in 0..dice.rng.random_range(1..=7) {
+        let twin = generators.last().filter(|_| dice.chance(0.15)).cloned();
+        let drawn = twin.unwrap_or_else(|| dice.generator(&shape));
+        generators.push(Generator { name: format!("U{}", unit + 1), agent: unit, ..drawn });
+    }
+    let agent =
+        |unit: &Generator| Agent { name: unit.name.clone(), units: vec![unit.agent], strategy: dice.strategy() };
+    let agents = generators.iter().map(agent).collect();
+    let profile = dice.profile(&shape, generators.iter().map(Generator::capacity_mw).sum());
+    let forecast = dice.forecast(&profile);
+    let demand = Demand { samples: vec![profile], noise: dice.pick(&[0.0, 0.0, 0.0, 0.04]) };
+    Scenario { name: format!("random-{index}"), market, network, generators, agents, demand, forecast }
+}
+
+struct Shape {
+    buses: usize,
+    known: usize,
+    hours: f64,
+    /// The share of units with a quadratic cost.
+    curves: f64,
+}
+
+struct Dice {
+    rng: Random,
+    is_round: bool,
+}
+
+impl Dice {
+    fn chance(&mut self, probability: f64) -> bool {
+        self.rng.random_bool(probability)
+    }
+
+    fn pick<T: Copy + Default>(&mut self, options: &[T]) -> T {
+        options.choose(&mut self.rng).copied().unwrap_or_default()
+    }
+
+    /// From `low` to `high` times `unit`: a whole multiple in a round market, else to two decimals.
+    fn amount(&mut self, low: i32, high: i32, unit: f64) -> f64 {
+        let parts = if self.is_round { 1 } else { 100 };
+        f64::from(self.rng.random_range(low * parts..=high * parts)) * unit / f64::from(parts)
+    }
+
+    fn network(&mut self) -> Network {
+        let buses = self.pick(&[1, 1, 1, 2, 3, 3, 4, 5]);
+        if buses == 1 {
+            return Network::single_bus();
+        }
+        let mut ends: Vec<(usize, usize)> = (1..buses).map(|bus| (self.rng.random_range(0..bus), bus)).collect();
+        for _ in 0..self.rng.random_range(0..buses) {
+            let from = self.rng.random_range(0..buses);
+            ends.push((from, (from + self.rng.random_range(1..buses)) % buses));
+        }
+        let line = |(from, to)| Line {
+            from,
+            to,
+            reactance: self.amount(1, 3, 0.1),
+            limit_mw: self.chance(0.75).then(|| self.amount(1, 8, 10.0)),
+            shift_mw: if self.chance(0.05) { 5.0 } else { 0.0 },
+        };
+        Network {
+            lines: ends.into_iter().map(line).collect(),
+            buses: (1..=buses).map(|bus| format!("B{bus}")).collect(),
+        }
+    }
+
+    fn generator(&mut self, shape: &Shape) -> Generator {
+        let capacity = self.amount(3, 15, 10.0);
+        let min: f64 = self.pick(&[0.0, 0.0, 0.0, 0.0, 0.0, 10.0, 20.0, -10.0]);
+        let up = if self.chance(0.03) { 0.0 } else { self.amount(1, 5, 10.0) };
+        let down = if self.chance(0.7) { up } else { self.amount(1, 5, 10.0) };
+        let ramp = if self.chance(0.2) { Ramp::UNLIMITED } else { Ramp { up, down }.scaled(shape.hours.recip()) };
+        let capacity_mw = match ramp.is_unlimited() && self.chance(0.4) {
+            true => Series::ByInterval(
+                (0..shape.known).map(|_| self.amount(0, 15, 10.0).clamp(min.max(0.0), capacity)).collect(),
+            ),
+            false => Series::Constant(capacity),
+        };
+        let initial_mw =
+            (!ramp.is_unlimited() && self.chance(0.7)).then(|| self.amount(0, 12, 10.0).clamp(min, capacity));
+        Generator {
+            name: String::new(),
+            bus: self.rng.random_range(0..shape.buses),
+            agent: 0,
+            capacity_mw,
+            min_mw: Series::Constant(min),
+            ramp_mw_per_hour: ramp,
+            initial_mw,
+            cost: self.cost(shape, capacity),
+        }
+    }
+
+    fn cost(&mut self, shape: &Shape, capacity: f64) -> Cost {
+        let price = if self.chance(0.05) { self.pick(&[0.0, -10.0]) } else { self.amount(4, 8, 5.0) };
+        if self.chance(shape.curves) {
+            return Cost::polynomial(price, self.pick(&[0.0002, 0.01, 0.05, 0.125]));
+        }
+        if self.chance(0.7) {
+            return Cost::polynomial(price, 0.0);
+        }
+        let (edge, second) = (self.amount(1, 2, 10.0), price + self.amount(0, 2, 5.0));
+        let mut steps = vec![(edge, price), ((edge + 30.0).min(capacity), second)];
+        if edge + 30.0 < capacity {
+            steps.push((capacity, second + self.amount(1, 2, 5.0)));
+        }
+        Cost::stepped(steps)
+    }
+
+    fn strategy(&mut self) -> StrategySpec {
+        if self.chance(0.85) {
+            return StrategySpec::truthful();
+        }
+        StrategySpec::fixed(
+            &Bid::truthful()
+                .with_markup(self.pick(&[0.0, 0.0, 0.25, -0.2]))
+                .with_adder(self.pick(&[0.0, 5.0, -5.0]))
+                .with_slope(self.pick(&[0.0, 0.0, 0.0, 0.1]))
+                .with_ramp_share(self.pick(&[1.0, 0.5]))
+                .with_capacity_share(self.pick(&[1.0, 1.0, 0.5])),
+        )
+    }
+
+    fn profile(&mut self, shape: &Shape, capacity: f64) -> Profile {
+        let typical = (capacity / 10.0 / shape.buses as f64).ceil() as i32;
+        let mut levels: Vec<f64> = (0..shape.buses).map(|_| self.amount(typical / 5, typical * 4 / 5, 10.0)).collect();
+        let (swing, mut mw) = (self.pick(&[1, 2, 4]), Vec::new());
+        for _ in 0..shape.known {
+            mw.extend(&levels);
+            for level in &mut levels {
+                *level = (*level + self.amount(-swing, swing, 10.0)).max(if shape.buses > 1 { -10.0 } else { 0.0 });
+            }
+        }
+        Profile { buses: shape.buses, mw }
+    }
+
+    fn forecast(&mut self, profile: &Profile) -> Forecast {
+        let known = profile.intervals();
+        match self.rng.random_range(0..4) {
+            0 => Forecast::Sigma(self.pick(&[0.03, 0.1])),
+            1 if (0..known).all(|interval| profile.total(interval) > 10.0) => {
+                let mut guess = |interval: usize| (profile.total(interval) + self.amount(-2, 2, 10.0)).max(0.0);
+                Forecast::Table((1..known).map(|next| (next..known).map(&mut guess).collect()).collect())
+            }
+            _ => Forecast::PERFECT,
+        }
+    }
+}

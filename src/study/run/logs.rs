@@ -1,0 +1,144 @@
+//! The four logs of a played day.
+
+use crate::market::{Rule, Totals};
+use crate::study::{Sink, record};
+use crate::world::Day;
+
+/// A step this close to a declared ramp limit is at it.
+const AT_LIMIT_MW: f64 = 1e-6;
+
+record! {
+    IntervalRow in "intervals.csv" {
+        rule: &'a str, day: u64, interval: usize, agent: &'a str, generator: &'a str, bus: &'a str,
+        dispatch_mw: f64, delivered_mw: f64, lmp: f64, price: f64, revenue: f64, cost: f64,
+        /// `up` or `down` where the step into this interval is at the declared limit.
+        ramp_limit: Option<&'a str>,
+    }
+}
+
+record! {
+    BusRow in "buses.csv" {
+        rule: &'a str, day: u64, interval: usize, bus: &'a str, demand_mw: f64, price: f64, shortage_mw: f64,
+        surplus_mw: f64, lmp: f64, ramp_up_price: Option<f64>, ramp_down_price: Option<f64>,
+    }
+}
+
+record! {
+    ProfitRow in "profits.csv" {
+        rule: &'a str, day: u64, agent: &'a str, generator: &'a str, energy_mwh: f64, revenue: f64, cost: f64,
+        loc: Option<f64>, make_whole: f64, uplift: f64, penalty: f64, profit: f64, deviation_mwh: f64,
+    }
+}
+
+record! {
+    MarketRow in "market.csv" {
+        rule: &'a str, day: u64, consumer_payment: f64, generator_revenue: f64, uplift: f64, operator_surplus: f64,
+        production_cost: f64, shortage_mwh: f64, surplus_mwh: f64, penalty: f64, loc: Option<f64>, make_whole: f64,
+        congestion_surplus: f64, ramping_surplus: f64,
+    }
+}
+
+/// One day under one rule, ready to be written down.
+pub(crate) struct DayLog<'a> {
+    pub rule: Rule,
+    pub number: u64,
+    pub day: Day<'a>,
+}
+
+impl DayLog<'_> {
+    pub fn write_intervals(&self, sink: &mut dyn Sink) {
+        let (scenario, prices, log) = (self.day.scenario(), self.day.prices(self.rule), self.day.log());
+        let (rule, hours, intervals) = (self.rule.to_string(), scenario.market.hours(), scenario.market.intervals);
+        let mut side_income = vec![0.0; intervals];
+        for (unit, delivery) in scenario.generators.iter().zip(self.day.deliveries()) {
+            side_income.fill(0.0);
+            delivery.side_income(prices, prices).for_each(|(interval, income)| side_income[interval] += income);
+            let (ramp, mut before) = (delivery.offer.ramp, unit.initial_mw);
+            for (at, (&dispatch_mw, &delivered_mw)) in
+                delivery.dispatch_mw.iter().zip(delivery.delivered_mw).enumerate()
+            {
+                let price = prices.unit.row(delivery.unit)[at];
+                let ramp_limit = match before.replace(delivered_mw).map(|before| dispatch_mw - before) {
+                    Some(step) if step >= ramp.up - AT_LIMIT_MW => Some("up"),
+                    Some(step) if -step >= ramp.down - AT_LIMIT_MW => Some("down"),
+                    _ => None,
+                };
+                IntervalRow {
+                    rule: &rule,
+                    day: self.number,
+                    interval: at + 1,
+                    agent: &scenario.agents[unit.agent].name,
+                    generator: &unit.name,
+                    bus: &scenario.network.buses[unit.bus],
+                    dispatch_mw,
+                    delivered_mw,
+                    lmp: log.lmp.row(unit.bus)[at],
+                    price,
+                    revenue: hours * (price * delivered_mw + side_income[at]),
+                    cost: hours * unit.cost.total(delivered_mw),
+                    ramp_limit,
+                }
+                .write(sink);
+            }
+        }
+        for at in 0..intervals {
+            let product = prices.ramp_products.get(at);
+            for (index, bus) in scenario.network.buses.iter().enumerate() {
+                BusRow {
+                    rule: &rule,
+                    day: self.number,
+                    interval: at + 1,
+                    bus,
+                    demand_mw: log.demand_mw.row(index)[at],
+                    price: prices.bus.row(index)[at],
+                    shortage_mw: log.slack_mw.row(index)[at].max(0.0),
+                    surplus_mw: (-log.slack_mw.row(index)[at]).max(0.0),
+                    lmp: log.lmp.row(index)[at],
+                    ramp_up_price: product.map(|product| product.up),
+                    ramp_down_price: product.map(|product| product.down),
+                }
+                .write(sink);
+            }
+        }
+    }
+
+    pub fn write_day(&self, totals: &Totals, sink: &mut dyn Sink) {
+        let (scenario, rule) = (self.day.scenario(), self.rule.to_string());
+        for (index, unit) in scenario.generators.iter().enumerate() {
+            let account = self.day.account(self.rule, index);
+            ProfitRow {
+                rule: &rule,
+                day: self.number,
+                agent: &scenario.agents[unit.agent].name,
+                generator: &unit.name,
+                energy_mwh: account.energy_mwh,
+                revenue: account.revenue,
+                cost: account.cost,
+                loc: account.loc,
+                make_whole: account.make_whole,
+                uplift: account.uplift,
+                penalty: account.penalty,
+                profit: account.profit(),
+                deviation_mwh: account.deviation_mwh,
+            }
+            .write(sink);
+        }
+        MarketRow {
+            rule: &rule,
+            day: self.number,
+            consumer_payment: totals.consumer_payment,
+            generator_revenue: totals.generators.revenue,
+            uplift: totals.generators.uplift,
+            operator_surplus: totals.operator_surplus(),
+            production_cost: totals.generators.cost,
+            shortage_mwh: totals.shortage_mwh,
+            surplus_mwh: totals.surplus_mwh,
+            penalty: totals.generators.penalty,
+            loc: totals.generators.loc,
+            make_whole: totals.generators.make_whole,
+            congestion_surplus: totals.congestion_surplus,
+            ramping_surplus: totals.ramping_surplus,
+        }
+        .write(sink);
+    }
+}

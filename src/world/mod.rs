@@ -1,0 +1,12 @@
+//! The ECS world in which every study plays its days.
+
+mod components;
+mod day;
+mod resources;
+mod simulation;
+mod systems;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use day::Day;
+pub(crate) use simulation::{Date, Simulation};

@@ -1,0 +1,175 @@
+//! Builds the world and plays days in it.
+
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings};
+use bevy_ecs::system::ScheduleSystem;
+
+use super::components::{Accounts, Bidder, Offered, Output, TrueRamp, Truth, Unit};
+use super::resources::{Bids, Clock, ControlRoom, Desk, Desks, Load, Setup, Submissions};
+use super::{Day, systems};
+use crate::error::Result;
+use crate::market::{Account, Clearing, DispatchLog, Operator, Prices, Rule};
+use crate::model::random::name_key;
+use crate::model::{Bid, Offer, Scenario};
+use crate::solver::{Method, Solver, SolverCounts};
+use crate::strategy::Strategy;
+
+/// One day of one seed. It fixes the demand, the forecasts and each agent's random draws.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Date {
+    pub seed: u64,
+    /// From 1.
+    pub day: u64,
+}
+
+/// A market under rules that share one dispatch.
+///
+/// Only strategies carry anything from one day to the next, so a day's result does not depend on
+/// what the world played before. Every agent starts out truthful.
+pub(crate) struct Simulation {
+    world: World,
+    morning: Schedule,
+    interval: Schedule,
+    evening: Schedule,
+    /// The entity that holds each agent's mind.
+    bidders: Vec<Entity>,
+}
+
+impl Simulation {
+    /// `rules` is one group from [`Rule::by_dispatch`], or a single rule if any strategy remembers.
+    pub fn new(scenario: &Arc<Scenario>, rules: &[Rule], method: Method) -> Result<Self> {
+        let mut world = World::new();
+        let desks = open_desks(scenario, rules, method)?;
+        let (design, buses) = (&scenario.market, scenario.network.buses.len());
+        let offers: Vec<Offer> =
+            scenario.generators.iter().map(|unit| Offer::new(unit, &Bid::truthful(), design.hours())).collect();
+        let spawn = |(index, (unit, offer)): (usize, (&crate::Generator, &Offer))| {
+            let components = (
+                Unit(index),
+                Truth(unit.clone()),
+                TrueRamp(unit.ramp_mw_per_hour.scaled(design.hours())),
+                Offered { bid: Bid::truthful(), offer: offer.clone() },
+                Output { dispatch_mw: vec![0.0; design.intervals], delivered_mw: vec![0.0; design.intervals] },
+                Accounts(vec![Account::default(); desks.len()]),
+            );
+            world.spawn(components).id()
+        };
+        let units: Vec<Entity> = scenario.generators.iter().zip(&offers).enumerate().map(spawn).collect();
+        let mut bidders = Vec::new();
+        for (index, agent) in scenario.agents.iter().enumerate() {
+            let own = agent.units.iter().map(|&unit| scenario.generators[unit].clone()).collect();
+            let bidder = Bidder { agent: index, name_key: name_key(&agent.name), units: own, strategy: None };
+            bidders.push(world.entity_mut(units[agent.units[0]]).insert(bidder).id());
+        }
+
+        let operator = Operator::new(design, &scenario.network, method, rules[0].scheme.buys_ramp)?;
+        world.insert_resource(ControlRoom { operator, log: DispatchLog::new(buses, design.intervals) });
+        world.insert_resource(Submissions { last_mw: vec![None; offers.len()], offers });
+        world.insert_resource(Desks { all: desks, only_agent: None });
+        world.insert_resource(Bids(vec![Bid::truthful(); scenario.agents.len()]));
+        world.insert_resource(Clock { date: Date { seed: 0, day: 1 }, interval: 0, failure: None });
+        world.insert_resource(Setup { scenario: Arc::clone(scenario), rules: rules.to_vec(), units });
+        world.init_resource::<Load>();
+        Ok(Self {
+            world,
+            morning: schedule((systems::open, systems::bid, systems::submit_offers).chain()),
+            interval: schedule((systems::forecast, systems::clear, systems::deliver, systems::price).chain()),
+            evening: schedule((systems::settle, systems::learn).chain()),
+            bidders,
+        })
+    }
+
+    pub fn rules(&self) -> &[Rule] {
+        &self.world.resource::<Setup>().rules
+    }
+
+    /// Lets `strategy` bid for `agent` from now on.
+    pub fn seat(&mut self, agent: usize, strategy: Box<dyn Strategy>) {
+        self.replace_strategy(agent, Some(strategy));
+    }
+
+    /// Makes `agent` bid `bid` from now on.
+    pub fn hold(&mut self, agent: usize, bid: &Bid) {
+        self.replace_strategy(agent, None);
+        self.world.resource_mut::<Bids>().0[agent].clone_from(bid);
+    }
+
+    fn replace_strategy(&mut self, agent: usize, strategy: Option<Box<dyn Strategy>>) {
+        if let Some(mut bidder) = self.world.get_mut::<Bidder>(self.bidders[agent]) {
+            bidder.strategy = strategy;
+        }
+    }
+
+    /// Saves time by pricing only `rule` and settling only `agent`, where one is given.
+    /// What is left out keeps stale values, which must not be read.
+    pub fn narrow(&mut self, rule: Option<Rule>, agent: Option<usize>) {
+        let mut desks = self.world.resource_mut::<Desks>();
+        desks.only_agent = agent;
+        desks.all.iter_mut().for_each(|desk| desk.is_open = rule.is_none_or(|rule| rule.scheme == desk.kind));
+    }
+
+    pub fn play(&mut self, date: Date) -> Result<Day<'_>> {
+        self.play_watching(date, None)
+    }
+
+    /// Plays a day, and shows `watch` each interval as it clears.
+    pub fn play_watching(&mut self, date: Date, mut watch: Option<Watch<'_>>) -> Result<Day<'_>> {
+        *self.world.resource_mut::<Clock>() = Clock { date, interval: 0, failure: None };
+        self.morning.run(&mut self.world);
+        if let Some(error) = self.world.resource_mut::<Clock>().failure.take() {
+            return Err(error.at(format!("day {}", date.day)));
+        }
+        for interval in 0..self.world.resource::<Setup>().scenario.market.intervals {
+            self.interval.run(&mut self.world);
+            let place = || format!("day {}, interval {}", date.day, interval + 1);
+            let clock = self.world.resource_mut::<Clock>().into_inner();
+            clock.interval += 1;
+            if let Some(error) = clock.failure.take() {
+                return Err(error.at(place()));
+            }
+            if let Some(watch) = &mut watch {
+                let offers = &self.world.resource::<Submissions>().offers;
+                watch(&self.world.resource::<ControlRoom>().operator.clearing(offers))
+                    .map_err(|error| error.at(place()))?;
+            }
+        }
+        self.evening.run(&mut self.world);
+        Ok(self.last_day())
+    }
+
+    /// The day that was played last.
+    pub fn last_day(&self) -> Day<'_> {
+        Day::new(&self.world)
+    }
+
+    /// The solvers' work since the last call.
+    pub fn take_counts(&mut self) -> SolverCounts {
+        let mut counts = self.world.resource_mut::<ControlRoom>().operator.solver.take_counts();
+        self.world.resource_mut::<Desks>().all.iter_mut().for_each(|desk| counts += desk.solver.take_counts());
+        counts
+    }
+}
+
+type Watch<'a> = &'a mut dyn FnMut(&Clearing<'_>) -> Result<()>;
+
+fn open_desks(scenario: &Scenario, rules: &[Rule], method: Method) -> Result<Vec<Desk>> {
+    let mut desks: Vec<Desk> = Vec::new();
+    for kind in rules.iter().map(|rule| rule.scheme) {
+        if desks.iter().all(|desk| desk.kind != kind) {
+            let prices =
+                Prices::new(scenario.generators.len(), scenario.network.buses.len(), scenario.market.intervals);
+            let solver = Solver::new(&scenario.network, method)?;
+            desks.push(Desk { kind, scheme: (kind.new_day)(), solver, prices, is_open: true });
+        }
+    }
+    Ok(desks)
+}
+
+fn schedule<Marker>(systems: impl IntoScheduleConfigs<ScheduleSystem, Marker>) -> Schedule {
+    let mut schedule = Schedule::default();
+    schedule.set_build_settings(ScheduleBuildSettings { ambiguity_detection: LogLevel::Error, ..Default::default() });
+    schedule.add_systems(systems);
+    schedule
+}
