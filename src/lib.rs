@@ -1,5 +1,6 @@
 //! A laboratory for electricity market design.
 
+mod cli;
 mod error;
 mod input;
 mod market;
@@ -10,6 +11,7 @@ mod strategy;
 mod study;
 mod world;
 
+pub use cli::run_command_line;
 pub use error::{Error, Result};
 pub use model::{Bid, Generator, Scenario};
 pub use strategy::{Evening, Kind, Morning, Registry, SettingError, Settings, Strategy, UnitDay};

@@ -26,5 +26,6 @@ pub(crate) use files::write_files;
 pub(crate) use finish::Finished;
 pub(crate) use manifest::{Inputs, Manifest};
 pub(crate) use merge::merge;
+pub(crate) use place::is_unfinished;
 pub(crate) use run::{RunOptions, run_study};
 pub(crate) use shard::Shard;

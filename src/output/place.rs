@@ -43,7 +43,7 @@ fn sibling(out: &Path) -> PathBuf {
 }
 
 /// Whether `folder` is unfinished work, or is still waiting for it.
-pub(super) fn is_unfinished(folder: &Path) -> bool {
+pub(crate) fn is_unfinished(folder: &Path) -> bool {
     let real = folder.canonicalize().unwrap_or_else(|_| folder.components().collect());
     let is_work = |folder: &Path| folder.join(LOCK).exists();
     let awaited = !real.join(MANIFEST).exists() && (is_work(&sibling(&real)) || is_work(&real.join(INNER)));

@@ -1,0 +1,78 @@
+//! `truebid check`.
+
+use clap::Args;
+
+use super::market::ScenarioFlags;
+use super::{Outcome, terminal};
+use crate::error::Result;
+use crate::model::{Forecast, Scenario, WindowLength};
+use crate::solver::{Method, Solver};
+use crate::strategy::Registry;
+use crate::study::Summary;
+use crate::study::words::{counted, grouped};
+
+/// Check a scenario, and say how it was read
+#[derive(Args)]
+#[command(after_help = "Example:\n  truebid check duck-3 --set market.window=2")]
+pub(super) struct Flags {
+    #[command(flatten)]
+    scenario: ScenarioFlags,
+    /// Print only warnings and errors
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+impl Flags {
+    pub fn execute(self, registry: &Registry) -> Result<Outcome> {
+        let scenario = self.scenario.load(registry)?.scenario;
+        Solver::new(&scenario.network, Method::Auto).map_err(|error| error.at(&self.scenario.scenario))?;
+        let (peak, capacity) = (peak_mw(&scenario), scenario.generators.iter().map(|unit| unit.capacity_mw()).sum());
+        if !self.quiet {
+            terminal::say(&terminal::table(&describe(&scenario, peak, capacity)));
+        }
+        if peak > capacity {
+            let (peak, capacity) = (grouped(peak, 1), grouped(capacity, 1));
+            terminal::warn(&format!(
+                "peak demand of {peak} MW exceeds the capacity of {capacity} MW, so some will go unserved"
+            ));
+        }
+        Ok(Outcome::Done)
+    }
+}
+
+fn peak_mw(scenario: &Scenario) -> f64 {
+    let totals = scenario.demand.samples.iter().flat_map(|day| (0..scenario.market.intervals).map(|at| day.total(at)));
+    totals.fold(f64::MIN, f64::max)
+}
+
+fn describe(scenario: &Scenario, peak: f64, capacity: f64) -> Summary {
+    let Scenario { market, network, demand, agents, .. } = scenario;
+    let some = |count: usize, noun: &str| counted(count as u64, noun);
+    let window = match market.window {
+        WindowLength::Rolling(length) => format!("a rolling window of {length}"),
+        WindowLength::OneShot => "cleared in one shot".into(),
+    };
+    let forecast = match &scenario.forecast {
+        Forecast::Sigma(0.0) => "perfect".into(),
+        Forecast::Sigma(sigma) => format!("sigma {sigma}"),
+        Forecast::Table(_) => "from a table".into(),
+    };
+    let grid = match (network.buses.len(), network.lines.iter().filter(|line| line.limit_mw.is_some()).count()) {
+        (1, _) => "one bus".into(),
+        (buses, limited) => format!("{buses} buses and {}, {limited} with a limit", some(network.lines.len(), "line")),
+    };
+    let truthful = agents.iter().filter(|agent| agent.strategy.is_truthful()).count();
+    let rows = [
+        ("generators", format!("{}, {} MW in all", some(scenario.generators.len(), "unit"), grouped(capacity, 1))),
+        ("agents", format!("{}, {truthful} truthful", some(agents.len(), "agent"))),
+        ("network", grid),
+        ("day", format!("{} of {} minutes, {window}", some(market.intervals, "interval"), market.interval_minutes)),
+        (
+            "demand",
+            format!("{}, peak {} MW, noise {}", some(demand.samples.len(), "sample"), grouped(peak, 1), demand.noise),
+        ),
+        ("forecast", forecast),
+    ];
+    let rows = rows.into_iter().map(|(topic, text)| vec![topic.into(), text]).collect();
+    Summary { title: format!("{} is valid.", scenario.name), header: Vec::new(), rows }
+}
