@@ -6,6 +6,7 @@ mod destination;
 mod market;
 mod results;
 mod run;
+mod sweep;
 mod terminal;
 
 use std::process::ExitCode;
@@ -27,6 +28,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Flags),
+    Sweep(sweep::Flags),
     Check(check::Flags),
     List(builtins::List),
     New(builtins::New),
@@ -64,6 +66,7 @@ pub fn run_command_line(registry: Registry) -> ExitCode {
 fn execute(command: Command, registry: Registry) -> Result<Outcome> {
     match command {
         Command::Run(flags) => flags.execute(registry),
+        Command::Sweep(flags) => flags.execute(registry),
         Command::Check(flags) => flags.execute(&registry),
         Command::List(flags) => flags.execute(&registry),
         Command::New(flags) => flags.execute(),

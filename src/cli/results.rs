@@ -11,6 +11,7 @@ use crate::output::{Manifest, merge, report};
 use crate::solver::{Method, SavedWindow};
 use crate::study::Plan;
 use crate::study::run::RunPlan;
+use crate::study::sweep::SweepPlan;
 use crate::study::words::dollars;
 
 /// Join the shards of a study into the result that one process would have written
@@ -35,6 +36,7 @@ impl Merge {
     pub fn execute(self) -> Result<Outcome> {
         let join = match Manifest::read(&self.shards[0])?.command.as_str() {
             RunPlan::COMMAND => merge::<RunPlan>,
+            SweepPlan::COMMAND => merge::<SweepPlan>,
             other => {
                 let folder = self.shards[0].display();
                 return Err(Error::input(format!(

@@ -40,6 +40,7 @@ impl Scheme for Frp {
                 price: vec![price; clearing.window.buses],
                 sold_mw: rooms.iter().map(|each| share * room(each)).collect(),
                 demand_pays: 0.0,
+                congestion_surplus: 0.0,
             });
         };
         award(product.up, need.up, |room| room.up);

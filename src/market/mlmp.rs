@@ -11,8 +11,13 @@ pub(super) const KIND: SchemeKind =
 
 #[derive(Default)]
 struct Mlmp {
-    /// The last window's look-ahead, each with the demand that it planned to serve at each bus.
-    open: Vec<(SideMarket, Vec<f64>)>,
+    /// The last window's look-ahead, each with what it planned at each bus.
+    open: Vec<(SideMarket, Vec<BusPlan>)>,
+}
+
+struct BusPlan {
+    served_mw: f64,
+    imported_mw: f64,
 }
 
 impl Scheme for Mlmp {
@@ -22,9 +27,12 @@ impl Scheme for Mlmp {
             return Ok(());
         }
         let (solution, buses) = (clearing.solution, 0..clearing.window.buses);
-        for (at, (mut market, served)) in self.open.drain(..).enumerate() {
-            buses.clone().for_each(|bus| market.price[bus] -= solution.lmp(bus, at));
-            market.demand_pays = market.price.iter().zip(served).map(|(price, mw)| price * mw).sum();
+        for (at, (mut market, plans)) in self.open.drain(..).enumerate() {
+            for (bus, plan) in plans.into_iter().enumerate() {
+                market.price[bus] -= solution.lmp(bus, at);
+                market.demand_pays += market.price[bus] * plan.served_mw;
+                market.congestion_surplus += market.price[bus] * plan.imported_mw;
+            }
             prices.side.push(market);
         }
         for at in 1..clearing.window.len.min(clearing.design.intervals - clearing.interval) {
@@ -33,8 +41,15 @@ impl Scheme for Mlmp {
                 price: buses.clone().map(|bus| solution.lmp(bus, at)).collect(),
                 sold_mw: (0..clearing.offers.len()).map(|unit| solution.output(unit, at)).collect(),
                 demand_pays: 0.0,
+                congestion_surplus: 0.0,
             };
-            self.open.push((market, buses.clone().map(|bus| clearing.served(bus, at)).collect()));
+            let plan = |bus| {
+                let served_mw = clearing.served(bus, at);
+                BusPlan { served_mw, imported_mw: served_mw - clearing.slack(bus, at).min(0.0) }
+            };
+            let mut plans: Vec<BusPlan> = buses.clone().map(plan).collect();
+            clearing.offers.iter().zip(&market.sold_mw).for_each(|(offer, mw)| plans[offer.bus].imported_mw -= mw);
+            self.open.push((market, plans));
         }
         Ok(())
     }

@@ -42,6 +42,8 @@ pub(crate) struct SideMarket {
     pub sold_mw: Vec<f64>,
     /// In $/h.
     pub demand_pays: f64,
+    /// What the operator keeps because the price differs between buses, in $/h.
+    pub congestion_surplus: f64,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -46,7 +46,7 @@ pub(crate) struct Totals {
     pub surplus_mwh: f64,
     /// The part of the operator's surplus that comes from price differences between buses.
     pub congestion_surplus: f64,
-    /// The part that comes from paying units other than their bus's price.
+    /// The part that comes from paying units other than their bus's price, or for ramping room.
     pub ramping_surplus: f64,
     /// Uplift, plus the size of every payment away from the bus's price.
     pub discriminatory_payment: f64,
@@ -80,16 +80,20 @@ impl Totals {
                 withheld += (bus_price - own_price) * mw;
                 off_price += ((bus_price - own_price) * mw).abs();
             }
+            if !prices.ramp_products.is_empty() {
+                withheld -= delivery.side_income(prices, prices).map(|(_, award)| award).sum::<f64>();
+            }
             account
         });
         let generators: Account = accounts.sum();
         let (shortage_mwh, surplus_mwh) = log.slack_mwh(hours);
+        let forward_congestion: f64 = prices.side.iter().map(|market| market.congestion_surplus).sum();
         Self {
             generators,
             consumer_payment: hours * (paid + prices.side.iter().map(|market| market.demand_pays).sum::<f64>()),
             shortage_mwh,
             surplus_mwh,
-            congestion_surplus: hours * (paid + spilled - at_bus_prices),
+            congestion_surplus: hours * (paid + spilled - at_bus_prices + forward_congestion),
             ramping_surplus: hours * withheld,
             discriminatory_payment: generators.uplift + hours * off_price,
         }

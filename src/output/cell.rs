@@ -26,7 +26,7 @@ fn finite(number: f64) -> Result<f64, f64> {
     if number.is_finite() { Ok(number) } else { Err(number) }
 }
 
-fn push_text(out: &mut Vec<u8>, text: &str) {
+pub(super) fn push_text(out: &mut Vec<u8>, text: &str) {
     let quoted = text.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\r' | b'\n'));
     let marked = text.starts_with(TEXT_MARK)
         || text.trim_start().starts_with(['=', '+', '-', '@'])

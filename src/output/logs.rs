@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
+use super::cell::push_text;
 use super::disk::{self, Fingerprint, cannot};
 use super::manifest::FileRecord;
 use super::rows::Rows;
@@ -22,6 +23,17 @@ pub(super) fn tables_of(plan: &impl Plan) -> Vec<&'static Table> {
     tables.sort_by_key(|table| table.file);
     tables.dedup();
     tables
+}
+
+/// A column may be named by the user, as a sweep's are.
+fn header(table: &Table) -> String {
+    let mut line = Vec::new();
+    for column in table.columns {
+        push_text(&mut line, column);
+        line.push(b',');
+    }
+    line.pop();
+    String::from_utf8_lossy(&line).into_owned() + "\n"
 }
 
 /// A file that is only appended to. It appears with its first bytes, so a shard has no empty summary.
@@ -101,7 +113,7 @@ impl Logs {
     /// A shard publishes its tallies. A whole result leaves them behind in the workspace.
     pub fn new(workspace: &Workspace, tables: &[&'static Table], is_shard: bool) -> Self {
         let draft = workspace.draft();
-        let table_log = |table: &&Table| Log::new(table.file, draft.join(table.file), table.columns.join(",") + "\n");
+        let table_log = |table: &&Table| Log::new(table.file, draft.join(table.file), header(table));
         let tallies = if is_shard { draft.join(TALLIES) } else { workspace.file(TALLIES) };
         Self { tables: tables.iter().map(table_log).collect(), tallies: Log::new(TALLIES, tallies, String::new()) }
     }

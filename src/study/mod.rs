@@ -1,11 +1,14 @@
 //! Studies: the questions that users ask, each played through the one world.
 
+mod conflict;
+mod hindsight;
 mod job;
 mod lab;
 mod random_market;
 mod record;
 pub(crate) mod run;
 mod sample;
+pub(crate) mod sweep;
 pub(crate) mod words;
 
 pub(crate) use job::{Conclusion, DayJobs, Plan, Played, Study, Summary};
