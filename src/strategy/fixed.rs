@@ -1,10 +1,10 @@
 //! The same bid every day.
 
+use super::grid::{bid_keys, parameters};
 use super::{Kind, Morning, SettingError, Settings, Strategy};
 use crate::model::{Bid, Parameter};
 
-pub(super) const KIND: Kind =
-    Kind::new("fixed", "the same bid every day", &["markup", "adder", "slope", "ramp_share", "capacity_share"], build);
+pub(super) const KIND: Kind = Kind::new("fixed", "the same bid every day", bid_keys!(), build);
 
 impl Strategy for Bid {
     fn bid(&mut self, _: &mut Morning<'_>) -> Bid {
@@ -14,15 +14,17 @@ impl Strategy for Bid {
     fn remembers(&self) -> bool {
         false
     }
+
+    fn is_random(&self) -> bool {
+        false
+    }
 }
 
 fn build(settings: &Settings<'_>) -> Result<Box<dyn Strategy>, SettingError> {
     let mut bid = Bid::truthful();
-    for parameter in Parameter::ALL {
+    for (parameter, values) in parameters(settings)? {
         let key = parameter.name();
-        let Some(values) = settings.numbers(key)? else { continue };
         let refuse = |message: String| SettingError::new(key, message);
-        values.iter().try_for_each(|&value| parameter.check(value)).map_err(refuse)?;
         bid = match values {
             [value] => bid.with(parameter, *value),
             _ if parameter != Parameter::Adder => return Err(refuse(format!("{key} is a list. Give one number"))),

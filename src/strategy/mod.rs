@@ -1,7 +1,16 @@
 //! Bidding strategies: one trait, one registry, a file per strategy.
 
+mod bandit;
 mod fixed;
+mod grid;
+mod learning;
+mod opportunity_cost;
+mod peak;
+mod q_learning;
+mod random;
+mod reciprocator;
 mod registry;
+mod roth_erev;
 mod settings;
 mod view;
 
@@ -25,6 +34,12 @@ pub trait Strategy: Send + Sync {
     /// Whether a bid can depend on earlier days. Return `false` only if it cannot: truebid then
     /// plays days in parallel, shares one dispatch among rules and never calls [`learn`](Self::learn).
     fn remembers(&self) -> bool {
+        true
+    }
+
+    /// Whether a bid can depend on [`Morning::random`]. Return `false` only if it cannot: a
+    /// tournament in which nothing is random is played once, and its gains are called exact.
+    fn is_random(&self) -> bool {
         true
     }
 }

@@ -1,6 +1,6 @@
 //! The list of strategy kinds that agent files can name.
 
-use super::{SettingError, Settings, Strategy, fixed};
+use super::{SettingError, Settings, Strategy};
 use crate::error::unknown_name;
 use crate::model::StrategySpec;
 
@@ -30,7 +30,17 @@ pub struct Registry {
 
 impl Default for Registry {
     fn default() -> Self {
-        Self { kinds: vec![fixed::KIND] }
+        let kinds = vec![
+            super::fixed::KIND,
+            super::peak::KIND,
+            super::random::KIND,
+            super::opportunity_cost::KIND,
+            super::reciprocator::KIND,
+            super::roth_erev::KIND,
+            super::bandit::KIND,
+            super::q_learning::KIND,
+        ];
+        Self { kinds }
     }
 }
 
