@@ -8,6 +8,7 @@ mod results;
 mod run;
 mod sweep;
 mod terminal;
+mod tournament;
 
 use std::process::ExitCode;
 
@@ -28,6 +29,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Flags),
+    Tournament(tournament::Flags),
     Sweep(sweep::Flags),
     Check(check::Flags),
     List(builtins::List),
@@ -67,6 +69,7 @@ fn execute(command: Command, registry: Registry) -> Result<Outcome> {
     match command {
         Command::Run(flags) => flags.execute(registry),
         Command::Sweep(flags) => flags.execute(registry),
+        Command::Tournament(flags) => flags.execute(registry),
         Command::Check(flags) => flags.execute(&registry),
         Command::List(flags) => flags.execute(&registry),
         Command::New(flags) => flags.execute(),

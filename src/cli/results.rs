@@ -12,6 +12,7 @@ use crate::solver::{Method, SavedWindow};
 use crate::study::Plan;
 use crate::study::run::RunPlan;
 use crate::study::sweep::SweepPlan;
+use crate::study::tournament::TournamentPlan;
 use crate::study::words::dollars;
 
 /// Join the shards of a study into the result that one process would have written
@@ -37,6 +38,7 @@ impl Merge {
         let join = match Manifest::read(&self.shards[0])?.command.as_str() {
             RunPlan::COMMAND => merge::<RunPlan>,
             SweepPlan::COMMAND => merge::<SweepPlan>,
+            TournamentPlan::COMMAND => merge::<TournamentPlan>,
             other => {
                 let folder = self.shards[0].display();
                 return Err(Error::input(format!(

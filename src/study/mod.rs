@@ -1,6 +1,7 @@
 //! Studies: the questions that users ask, each played through the one world.
 
 mod conflict;
+mod game;
 mod hindsight;
 mod job;
 mod lab;
@@ -9,6 +10,7 @@ mod record;
 pub(crate) mod run;
 mod sample;
 pub(crate) mod sweep;
+pub(crate) mod tournament;
 pub(crate) mod words;
 
 pub(crate) use job::{Conclusion, DayJobs, Plan, Played, Study, Summary};
