@@ -1,7 +1,7 @@
 //! The cross-interval marginal price (Ela and O'Malley): the fall in the binding interval's offered
 //! cost per MW taken off a bus's demand in every interval of the window.
 //!
-//! The canonical dispatch is piecewise linear in demand, so a small enough cut gives its exact slope.
+//! The canonical dispatch is piecewise smooth in demand, so a small enough cut gives its slope.
 
 use super::{Clearing, Pricing, Scheme, SchemeKind};
 use crate::error::Result;
@@ -13,7 +13,9 @@ pub(super) const KIND: SchemeKind =
     });
 
 /// The cuts to try, as shares of the system's size, until two in a row give one slope.
-const CUTS: [f64; 4] = [1e-5, 1e-6, 1e-7, 1e-8];
+const CUTS: [f64; 4] = [1e-4, 1e-5, 1e-6, 1e-7];
+/// The rounding in a dispatch, as a share of that size.
+const ROUNDING: f64 = 2e-14;
 const AT_LIMIT_MW: f64 = 1e-6;
 
 #[derive(Default)]
@@ -58,12 +60,20 @@ impl Cimp {
     ) -> Result<Vec<f64>> {
         let size = sign * clearing.window.scale_mw();
         let mut coarse = self.slopes_at(clearing, solver, bus, CUTS[0] * size)?;
+        let mut limit = coarse.clone();
         for cut in &CUTS[1..] {
             let fine = self.slopes_at(clearing, solver, bus, cut * size)?;
-            if coarse.iter().zip(&fine).all(|(a, b)| (a - b).abs() <= 1e-5 + 1e-7 * a.abs()) {
-                break;
+            let noise = 1e-6 + ROUNDING * clearing.design.shortage_price.abs() / cut;
+            let agree = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| (a - b).abs() <= noise);
+            if agree(&coarse, &fine) {
+                return Ok(coarse);
             }
-            coarse = fine;
+            // Shortage is shared in proportion to demand, which bends the slope a little.
+            let next: Vec<f64> = coarse.iter().zip(&fine).map(|(coarse, fine)| fine + (fine - coarse) / 9.0).collect();
+            if limit.iter().zip(&next).all(|(a, b)| (a - b).abs() <= 100.0 * noise) {
+                return Ok(next);
+            }
+            (coarse, limit) = (fine, next);
         }
         Ok(coarse)
     }
@@ -78,12 +88,12 @@ impl Cimp {
         let saving = |chain: usize, at: usize| {
             let (mw, cell) = (solution.output(chain, at), &window.cells[window.span(chain)][at]);
             let (fall, (below, above)) = (mw - cut.output(chain, at), window.marginal_range(cell, mw, 1e-9));
-            fall * if fall > 0.0 { below } else { above }
+            // The falls add up to the cut, so measuring from the LMP keeps most of their rounding out.
+            fall * (if fall > 0.0 { below } else { above } - solution.lmp(bus, at))
         };
         let settled = if clearing.is_one_shot() { window.len } else { 1 };
-        Ok((0..settled)
-            .map(|at| (0..window.chains.len()).map(|chain| saving(chain, at)).sum::<f64>() / cut_mw)
-            .collect())
+        let beyond_lmp = |at: usize| (0..window.chains.len()).map(|chain| saving(chain, at)).sum::<f64>() / cut_mw;
+        Ok((0..settled).map(|at| solution.lmp(bus, at) + beyond_lmp(at)).collect())
     }
 }
 

@@ -9,9 +9,9 @@ use super::basis::{Basis, Node, Pivot, blocks};
 use super::direction::{Direction, FlatBlock, Move};
 use super::echelon::{dot, zeroed};
 use super::grid::Grid;
-use super::line_search::{Fleet, LineSearch, Stop};
+use super::line_search::{Course, Fleet, LineSearch, Stop};
 use super::rows::{Row, Rows};
-use super::tolerance::{PowerTolerance, PriceTolerance, largest_size, max, min};
+use super::tolerance::{PowerTolerance, PriceTolerance, largest_size, max};
 
 /// Why a window has no answer, as the end of a sentence.
 pub(super) type Trouble = &'static str;
@@ -21,9 +21,11 @@ pub(super) struct Ascent {
     pub rows: Rows,
     pub fleet: Fleet,
     pub direction: Direction,
+    /// Lines let go during a stall, which must not be overloaded again.
+    pub loose: Vec<Row>,
     search: LineSearch,
     residual: Vec<f64>,
-    overloads: Vec<(f64, Row)>,
+    overloads: Vec<Row>,
 }
 
 impl Ascent {
@@ -36,31 +38,44 @@ impl Ascent {
         guess: impl Fn(usize, usize) -> f64,
     ) -> Result<(), Trouble> {
         self.begin(window, grid, guess)?;
-        let mut step = 0;
+        let (mut steps, mut steps_in_place) = (0, 0);
+        self.loose.clear();
         loop {
-            step += 1;
-            let patience = 100 + 30 * self.rows.all.len();
-            if step > 20 * patience {
+            (steps, steps_in_place) = (steps + 1, steps_in_place + 1);
+            let size = self.rows.all.len() + self.loose.len();
+            if steps > 2_000 + 600 * size + 10 * window.cells.len() {
                 return Err("the search did not end");
             }
-            // Past its patience the search may be circling among ties, so it varies its choices.
-            let variety = step.saturating_sub(patience);
+            let is_stalled = steps_in_place > 20 + 3 * size;
             self.measure(window, grid);
             let is_met = match self.direction.choose(&self.residual, tolerance.residual) {
-                Move::Outputs => self.move_outputs(window, tolerance.residual, variety),
-                Move::Prices => match self.move_prices(window, grid) {
-                    Stop::Peak | Stop::Limit => false,
-                    Stop::Stuck => return Err("one unit's pivots did not end"),
-                    Stop::Never => {
-                        self.measure(window, grid);
-                        if largest_size(&self.residual) > tolerance.tight {
+                Move::Outputs if is_stalled => self.move_together(window, grid, tolerance.residual),
+                Move::Outputs => self.move_outputs(window, tolerance.residual),
+                Move::Prices => {
+                    if is_stalled {
+                        self.direction.choose_steepest(&self.residual, |block, column| {
+                            self.rows.column(grid, window.chains[block.chain].bus, block.span.clone(), column);
+                        });
+                        if !self.move_together(window, grid, tolerance.residual) {
+                            continue;
+                        }
+                        self.measure_residual(window, grid);
+                    }
+                    let (has_moved, stop) = self.move_prices(window, grid, is_stalled);
+                    if has_moved {
+                        steps_in_place = 0;
+                        self.loose.clear();
+                    }
+                    match stop {
+                        Stop::Stuck => return Err("one unit's pivots did not end"),
+                        Stop::Never if largest_size(&self.residual) > tolerance.tight => {
                             return Err("no dispatch meets the units' and lines' limits");
                         }
-                        true
+                        _ => stop == Stop::Never,
                     }
-                },
+                }
             };
-            if is_met && !self.add_overloaded_lines(window, grid, 10.0 * tolerance.residual, variety > 0) {
+            if is_met && !self.add_overloaded_lines(window, grid, 10.0 * tolerance.residual) {
                 return Ok(());
             }
         }
@@ -88,18 +103,14 @@ impl Ascent {
         Ok(())
     }
 
+    fn measure_residual(&mut self, window: &Window, grid: &Grid) {
+        self.residual.clear();
+        self.residual.extend(self.rows.all.iter().map(|row| residual_of(row, window, grid, &self.fleet.net)));
+    }
+
     /// Finds what each row still lacks, and the free blocks that could supply it.
     fn measure(&mut self, window: &Window, grid: &Grid) {
-        self.residual.clear();
-        self.residual.extend(self.rows.all.iter().map(|row| {
-            let net = &self.fleet.net[row.interval * window.buses..][..window.buses];
-            match row.line {
-                None => -net.iter().sum::<f64>(),
-                Some(line) => {
-                    dot(grid.factors(line), net) + grid.lines[line].idle_flow - row.side * grid.lines[line].limit
-                }
-            }
-        }));
+        self.measure_residual(window, grid);
         self.direction.reset(self.rows.all.len());
         for chain in (0..window.chains.len()).filter(|&chain| self.fleet.may_be_free(chain)) {
             let bus = window.chains[chain].bus;
@@ -113,7 +124,8 @@ impl Ascent {
         }
     }
 
-    fn move_prices(&mut self, window: &Window, grid: &Grid) -> Stop {
+    /// Returns whether the prices moved by more than rounding, and why they stopped.
+    fn move_prices(&mut self, window: &Window, grid: &Grid, is_stalled: bool) -> (bool, Stop) {
         let changes = &self.direction.prices;
         let (mut limit, mut spent_row) = (f64::INFINITY, 0);
         for (index, (row, change)) in self.rows.all.iter().zip(changes).enumerate() {
@@ -122,39 +134,50 @@ impl Ascent {
             }
         }
         self.rows.spread(window, grid, |row| changes[row], &mut self.search.rates);
-        let slope = dot(changes, &self.residual);
-        let (time, stop) = self.search.run(window, &mut self.fleet, slope, limit, largest_size(changes));
-        self.rows.all.iter_mut().zip(changes).for_each(|(row, change)| row.price += time * change);
+        let course =
+            Course { slope: dot(changes, &self.residual), limit, scale: largest_size(changes), jumps: !is_stalled };
+        let (time, stop) = self.search.run(window, &mut self.fleet, course);
+        let mut largest_price = 100.0;
+        for (row, change) in self.rows.all.iter_mut().zip(changes) {
+            row.price += time * change;
+            largest_price = max(largest_price, row.price.abs());
+        }
         if stop == Stop::Limit {
-            self.rows.all.remove(spent_row);
+            let row = self.rows.all.remove(spent_row);
+            self.loose.extend(is_stalled.then_some(Row { price: 0.0, ..row }));
             self.rows.index(window.len);
         }
-        stop
+        (stop == Stop::Curve || time * course.scale > PriceTolerance::new(&[largest_price]).force, stop)
+    }
+
+    /// Gives each flat block its planned amount as its speed.
+    pub(super) fn set_speeds(&mut self, window: &Window, tolerance: f64) {
+        for (block, &mw) in self.direction.flat.iter().zip(&self.direction.outputs) {
+            let speed = if mw.abs() > 0.01 * tolerance { mw } else { 0.0 };
+            self.fleet.nodes[window.span(block.chain)][block.span.clone()]
+                .iter_mut()
+                .for_each(|node| node.speed = speed);
+        }
     }
 
     /// Moves the flat blocks to meet every row, and returns true. If some cannot go that far, only
     /// the chain that falls furthest short moves, up to the limit that stops it.
-    fn move_outputs(&mut self, window: &Window, tolerance: f64, variety: usize) -> bool {
-        let Direction { flat, outputs, .. } = &self.direction;
-        let nodes = &mut self.fleet.nodes;
-        for (block, &mw) in flat.iter().zip(outputs) {
-            let speed = if mw.abs() > 0.01 * tolerance { mw } else { 0.0 };
-            nodes[window.span(block.chain)][block.span.clone()].iter_mut().for_each(|node| node.speed = speed);
-        }
-        let chains = || flat.chunk_by(|a, b| a.chain == b.chain).map(|blocks| blocks[0].chain);
-        let mut worst = (0.0, usize::MAX, 1.0, Pivot::None);
-        for chain in chains() {
-            let basis = Basis::new(window, chain, nodes);
+    fn move_outputs(&mut self, window: &Window, tolerance: f64) -> bool {
+        self.set_speeds(window, tolerance);
+        let mut worst = (tolerance, usize::MAX, 1.0, Pivot::None);
+        for chain in self.direction.flat_chains() {
+            let basis = Basis::new(window, chain, &mut self.fleet.nodes);
             let (time, speed, pivot) = basis.first_collision();
-            let fastest = basis.nodes.iter().fold(speed, |fastest, node| max(fastest, node.speed.abs()));
-            let shortfall = (1.0 - min(time, 1.0)) * fastest;
-            let score = if variety == 0 { shortfall } else { 1.0 + ((chain + 1) * variety * 7919 % 101) as f64 };
-            if shortfall > tolerance && score > worst.0 {
-                worst = (score, chain, time, pivot);
+            if time < 1.0 {
+                let shortfall =
+                    (1.0 - time) * basis.nodes.iter().fold(speed, |fastest, node| max(fastest, node.speed.abs()));
+                if shortfall > worst.0 {
+                    worst = (shortfall, chain, time, pivot);
+                }
             }
         }
         let (_, blocked, time, pivot) = worst;
-        for chain in chains() {
+        for chain in self.direction.flat_chains() {
             if blocked == usize::MAX || blocked == chain {
                 let mut basis = Basis::new(window, chain, &mut self.fleet.nodes);
                 basis.advance(time);
@@ -165,8 +188,8 @@ impl Ascent {
         blocked == usize::MAX
     }
 
-    /// Adds the most overloaded line of each interval, or of all. Returns whether there was any.
-    fn add_overloaded_lines(&mut self, window: &Window, grid: &mut Grid, tolerance: f64, only_one: bool) -> bool {
+    /// Adds the most overloaded line of each interval. Returns whether there was any.
+    fn add_overloaded_lines(&mut self, window: &Window, grid: &mut Grid, tolerance: f64) -> bool {
         if grid.lines.is_empty() {
             return false;
         }
@@ -179,17 +202,24 @@ impl Ascent {
                     worst = (flow.abs() - line.limit, Some(Row::limit(interval, index, flow.signum(), 0.0)));
                 }
             }
-            self.overloads.extend(worst.1.map(|row| (worst.0, row)));
+            self.overloads.extend(worst.1);
         }
-        if only_one {
-            self.overloads.sort_by(|a, b| b.0.total_cmp(&a.0));
-            self.overloads.truncate(1);
-        }
-        for (_, row) in &self.overloads {
+        for row in &self.overloads {
             row.line.into_iter().for_each(|line| grid.prepare(line));
+            self.loose.retain(|loose| (loose.interval, loose.line) != (row.interval, row.line));
             self.rows.all.push(*row);
         }
         self.rows.index(window.len);
         !self.overloads.is_empty()
+    }
+}
+
+/// The demand that a balance has yet to meet, or a line's flow less the limit that it is held at.
+#[inline]
+pub(super) fn residual_of(row: &Row, window: &Window, grid: &Grid, net: &[f64]) -> f64 {
+    let net = &net[row.interval * window.buses..][..window.buses];
+    match row.line {
+        None => -net.iter().sum::<f64>(),
+        Some(line) => dot(grid.factors(line), net) + grid.lines[line].idle_flow - row.side * grid.lines[line].limit,
     }
 }

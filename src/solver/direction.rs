@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::echelon::{Echelon, add_scaled, dot, zeroed};
+use super::echelon::{Echelon, add_scaled, dot, fit, zeroed};
 use super::grid::Grid;
 use super::rows::Rows;
 use super::tolerance::largest_size;
@@ -87,6 +87,21 @@ impl Direction {
         }
         self.fixed.complete(&mut self.prices);
         Move::Prices
+    }
+
+    /// The chains of the flat blocks, each once.
+    #[inline]
+    pub fn flat_chains(&self) -> impl Iterator<Item = usize> {
+        self.flat.chunk_by(|a, b| a.chain == b.chain).map(|blocks| blocks[0].chain)
+    }
+
+    /// Splits `residual` into its least-squares fit by the flat blocks, in `outputs`, and the rest, in `prices`.
+    pub fn choose_steepest(&mut self, residual: &[f64], fill: impl Fn(&FlatBlock, &mut [f64])) {
+        let mut columns = vec![vec![0.0; residual.len()]; self.flat.len()];
+        self.flat.iter().zip(&mut columns).for_each(|(block, column)| fill(block, column));
+        self.prices.copy_from_slice(residual);
+        self.outputs = fit(columns, &mut self.prices);
+        self.fixed.make_orthogonal(&mut self.prices);
     }
 
     /// Turns the gradient in `prices` into Newton's step, or into a ray that no curved block feels.

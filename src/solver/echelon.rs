@@ -77,6 +77,12 @@ impl Echelon {
         }
     }
 
+    /// Removes the rounding from a vector that should be orthogonal to every vector.
+    pub fn make_orthogonal(&self, vector: &mut [f64]) {
+        self.pivots.iter().for_each(|&pivot| vector[pivot] = 0.0);
+        self.complete(vector);
+    }
+
     /// Fills the pivot positions of `vector`, which hold zeros, to make it orthogonal to every vector.
     #[inline]
     pub fn complete(&self, vector: &mut [f64]) {
@@ -84,6 +90,25 @@ impl Echelon {
             vector[pivot] = -dot(&self.vectors[index * self.width..][..self.width], vector);
         }
     }
+}
+
+/// The amounts of independent `columns` that come nearest to `target`, which keeps what is left.
+pub(super) fn fit(mut columns: Vec<Vec<f64>>, target: &mut [f64]) -> Vec<f64> {
+    let (mut amounts, mut overlaps) = (Vec::new(), Vec::new());
+    for at in 0..columns.len() {
+        let (done, later) = columns.split_at_mut(at + 1);
+        let take_out = |vector: &mut [f64]| {
+            let amount = dot(&done[at], vector) / dot(&done[at], &done[at]);
+            add_scaled(vector, -amount, &done[at]);
+            amount
+        };
+        amounts.push(take_out(target));
+        overlaps.push(later.iter_mut().map(|column| take_out(column)).collect::<Vec<_>>());
+    }
+    for at in (0..amounts.len()).rev() {
+        amounts[at] -= dot(&overlaps[at], &amounts[at + 1..]);
+    }
+    amounts
 }
 
 #[inline]

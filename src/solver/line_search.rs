@@ -44,14 +44,29 @@ impl Fleet {
 /// Why the prices stopped.
 #[derive(Debug, PartialEq)]
 pub(super) enum Stop {
-    /// Going further would not help.
+    /// A flat block has used up the slope.
     Peak,
+    /// Curved blocks have.
+    Curve,
     /// They went as far as allowed.
     Limit,
     /// Nothing ever stops them, so the window is infeasible.
     Never,
     /// Degenerate pivots went round in a circle.
     Stuck,
+}
+
+/// How to search.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Course {
+    /// What the dual objective gains per unit of time, at first.
+    pub slope: f64,
+    /// The longest time allowed.
+    pub limit: f64,
+    /// The size of the rows' own rates.
+    pub scale: f64,
+    /// Whether flat blocks jump as the prices pass their offers. If not, the first one ends the search.
+    pub jumps: bool,
 }
 
 /// What one chain is doing during the search.
@@ -75,7 +90,7 @@ pub(super) struct LineSearch {
     awake: Vec<usize>,
     /// Times are not negative, so their bits sort as they do.
     events: BinaryHeap<Reverse<(u64, usize)>>,
-    noise: f64,
+    course: Course,
     time: f64,
     /// What the dual objective gains per unit of time.
     slope: f64,
@@ -84,17 +99,15 @@ pub(super) struct LineSearch {
 }
 
 impl LineSearch {
-    /// Searches along `rates` from a dual slope of `slope`, for a time of at most `limit`.
-    /// `scale` is the size of the rows' own rates.
-    pub fn run(&mut self, window: &Window, fleet: &mut Fleet, slope: f64, limit: f64, scale: f64) -> (f64, Stop) {
-        (self.time, self.slope, self.bend, self.bending_chains) = (0.0, slope, 0.0, 0);
-        self.noise = NOISE * scale;
+    /// Searches along `rates`, and returns the time that it took.
+    pub fn run(&mut self, window: &Window, fleet: &mut Fleet, course: Course) -> (f64, Stop) {
+        (self.course, self.time, self.slope, self.bend, self.bending_chains) = (course, 0.0, course.slope, 0.0, 0);
         zeroed(&mut self.fastest, window.buses);
         for (fastest, rates) in self.fastest.iter_mut().zip(self.rates.chunks(window.len)) {
             *fastest = largest_size(rates);
         }
         self.motions.resize(window.chains.len(), Motion::default());
-        let stop = self.follow_events(window, fleet, limit);
+        let stop = self.follow_events(window, fleet, course.limit);
 
         for chain in self.awake.drain(..) {
             let motion = std::mem::take(&mut self.motions[chain]);
@@ -116,7 +129,7 @@ impl LineSearch {
             let distance = fleet.asleep_until[index] - fleet.travelled[chain.bus];
             let due = match fleet.may_be_free(index) {
                 true => self.look_at(window, fleet, index),
-                false if fastest > self.noise => Some(max(distance, 0.0) / fastest),
+                false if fastest > NOISE * self.course.scale => Some(max(distance, 0.0) / fastest),
                 false => continue,
             };
             let Some(due) = due else {
@@ -134,10 +147,11 @@ impl LineSearch {
                 self.events.pop().map_or((limit, None), |Reverse((due, chain))| (f64::from_bits(due), Some(chain)));
             if self.bending_chains > 0 && self.slope <= self.bend * (due - self.time) {
                 self.time += max(self.slope, 0.0) / self.bend;
-                return Stop::Peak;
+                return Stop::Curve;
             }
             if due == f64::INFINITY {
-                return Stop::Never;
+                // If any of the slope was used, another direction may still lead somewhere.
+                return if self.slope < self.course.slope { Stop::Peak } else { Stop::Never };
             }
             self.slope -= self.bend * (due - self.time);
             self.time = due;
@@ -171,7 +185,7 @@ impl LineSearch {
 
         let (prices, rates) =
             (&fleet.prices[bus * window.len..][..window.len], &self.rates[bus * window.len..][..window.len]);
-        let (time, noise) = (self.time, self.noise);
+        let (time, noise) = (self.time, NOISE * self.course.scale);
         'pivots: loop {
             let (mut wait, mut next, mut bend, mut margin) = (f64::INFINITY, Pivot::None, 0.0, f64::INFINITY);
             let mut start = 0;
@@ -186,7 +200,10 @@ impl LineSearch {
                         // A flat block jumps as far as it can, unless less would use up the slope.
                         basis.nodes.iter_mut().for_each(|node| node.speed = 0.0);
                         let (room, stop) = basis.room(block.span.clone(), if push > 0.0 { 1 } else { -1 });
-                        if room * push.abs() >= self.slope * (1.0 - NOISE) {
+                        if room > 0.0 && !self.course.jumps {
+                            return None;
+                        }
+                        if room * push.abs() >= self.slope - NOISE * self.course.slope {
                             basis.shift(block.span, min(max(self.slope, 0.0) / push.abs(), room).copysign(push));
                             return None;
                         }

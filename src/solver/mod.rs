@@ -22,6 +22,7 @@ mod reserve;
 mod rows;
 mod self_schedule;
 mod solution;
+mod stall;
 #[cfg(test)]
 mod tests;
 mod ties;

@@ -95,8 +95,6 @@ impl Solver {
             if fast.is_ok() {
                 return Ok(&self.solution);
             }
-            #[cfg(test)]
-            eprintln!("FALLBACK {fast:?}");
             self.counts.fallbacks += 1;
         }
         if let Err(trouble) = self.climb_from_clarabel(window, tolerance).and_then(|()| select(self, tolerance)) {

@@ -63,12 +63,14 @@ impl ReserveWindow {
             }
             if chain.is_slack {
                 // Shortage and surplus offer no room: all three levels move as one.
-                (output.up, level.up, level.min, level.max) = (0.0, 0.0, cell.min - 1.0, cell.max + 1.0);
+                (output.up, level.up) = (0.0, 0.0);
             } else {
                 ample += cell.max - cell.min;
             }
+            // The solver builds a first schedule forwards, so every lower level must lead to an output.
+            let lower = Cell { min: cell.min.max(output.min - output.up), max: output.max, ..level };
             window.chains.push(Chain { start: None, ..*chain });
-            window.cells.extend([level, output, level]);
+            window.cells.extend([lower, output, level]);
         }
 
         // The last chain is the shortfall of each need. Room beyond the need is free.
@@ -112,7 +114,10 @@ impl ReserveWindow {
         let shortfall = self.window.span(self.plain.chains.len()).start;
         for level in [LOWER, UPPER] {
             let cell = shortfall + level;
-            let range = self.window.supporting_prices(&self.window.cells[cell], solution.output[cell], tight);
+            let range = match self.spare_room(level, solution) > tight {
+                true => (0.0, 0.0),
+                false => self.window.supporting_prices(&self.window.cells[cell], solution.output[cell], tight),
+            };
             let terms = terms_at(&freedom.by_bus, level);
             problem.add_square(solution.lmp(0, level), &terms);
             problem.add_range(solution.lmp(0, level), &terms, range);
@@ -131,6 +136,17 @@ impl ReserveWindow {
         let balance = solution.rows.within(Self::OUTPUT..UPPER).start;
         solution.rows.all[balance].price += room.canonical_change();
         Ok(())
+    }
+
+    /// The room that the units have towards `level`, less the need.
+    fn spare_room(&self, level: usize, solution: &Solution) -> f64 {
+        let units =
+            self.plain.chains.iter().zip(&self.plain.cells).enumerate().filter(|(_, (chain, _))| !chain.is_slack);
+        let rooms = units.map(|(chain, (_, cell))| match (level, solution.output(chain, Self::OUTPUT)) {
+            (LOWER, mw) => cell.down.min(mw - cell.min),
+            (_, mw) => cell.up.min(cell.max - mw),
+        });
+        rooms.sum::<f64>() - (self.window.demand[level * self.window.buses] - self.plain.demand[0]).abs()
     }
 
     /// Requires that a chain gains nothing by a small move down, nor by one up.

@@ -1,0 +1,63 @@
+//! A slower step that cannot go round in circles, for when ties keep the prices from moving.
+//!
+//! With the prices held, the tied blocks minimise the squared residual, as in Lawson and Hanson's
+//! non-negative least squares. That sum falls at every step. If it cannot reach zero, what is left
+//! is the steepest way up for the prices.
+
+use super::Window;
+use super::ascent::{Ascent, residual_of};
+use super::basis::{Basis, Pivot};
+use super::grid::Grid;
+use super::rows::Row;
+use super::tolerance::max;
+
+/// What stops the flat blocks first.
+enum Obstacle {
+    None,
+    Chain(usize, Pivot),
+    /// An index into the loose rows.
+    Line(usize),
+}
+
+impl Ascent {
+    /// Moves every flat block by its planned amount, or all by a share of it if something is in
+    /// the way. Returns whether they went the whole way.
+    pub(super) fn move_together(&mut self, window: &Window, grid: &Grid, tolerance: f64) -> bool {
+        self.set_speeds(window, tolerance);
+        let (mut time, mut obstacle) = (1.0, Obstacle::None);
+        for chain in self.direction.flat_chains() {
+            let (collision, speed, pivot) = Basis::new(window, chain, &mut self.fleet.nodes).first_collision();
+            if collision < time && (1.0 - collision) * speed > 0.1 * tolerance {
+                (time, obstacle) = (collision, Obstacle::Chain(chain, pivot));
+            }
+        }
+        for (index, row) in self.loose.iter().enumerate() {
+            let room = -row.side * residual_of(row, window, grid, &self.fleet.net);
+            let speed = row.side * self.flow_change(window, grid, row);
+            if speed - room > tolerance && max(room, 0.0) <= time * max(speed, 0.0) {
+                (time, obstacle) = (if room > 0.0 { room / speed } else { 0.0 }, Obstacle::Line(index));
+            }
+        }
+        for chain in self.direction.flat_chains() {
+            let mut basis = Basis::new(window, chain, &mut self.fleet.nodes);
+            basis.advance(time);
+            if let Obstacle::Chain(blocked, pivot) = obstacle
+                && blocked == chain
+            {
+                basis.apply(pivot);
+            }
+            self.fleet.recount(window, chain);
+        }
+        if let Obstacle::Line(index) = obstacle {
+            self.rows.all.push(self.loose.swap_remove(index));
+            self.rows.index(window.len);
+        }
+        matches!(obstacle, Obstacle::None)
+    }
+
+    fn flow_change(&self, window: &Window, grid: &Grid, row: &Row) -> f64 {
+        let blocks = self.direction.flat.iter().zip(&self.direction.outputs);
+        let covering = blocks.filter(|(block, _)| block.span.contains(&row.interval));
+        covering.map(|(block, mw)| -mw * row.weight(grid, window.chains[block.chain].bus)).sum()
+    }
+}
