@@ -3,6 +3,7 @@
 mod builtins;
 mod check;
 mod destination;
+mod import;
 mod market;
 mod results;
 mod run;
@@ -32,6 +33,7 @@ enum Command {
     Tournament(tournament::Flags),
     Sweep(sweep::Flags),
     Check(check::Flags),
+    Import(import::Flags),
     List(builtins::List),
     New(builtins::New),
     Merge(results::Merge),
@@ -71,6 +73,7 @@ fn execute(command: Command, registry: Registry) -> Result<Outcome> {
         Command::Sweep(flags) => flags.execute(registry),
         Command::Tournament(flags) => flags.execute(registry),
         Command::Check(flags) => flags.execute(&registry),
+        Command::Import(flags) => flags.execute(),
         Command::List(flags) => flags.execute(&registry),
         Command::New(flags) => flags.execute(),
         Command::Merge(flags) => flags.execute(),

@@ -1,6 +1,6 @@
 //! The `[demand]` and `[forecast]` tables.
 
-use super::csv;
+use super::load;
 use super::node::{ANY_MW, Node, Value};
 use super::place::Place;
 use super::sources::Sources;
@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::model::limits::MAX_DAY_CELLS;
 use crate::model::{Demand, Forecast, MarketDesign, Network, Profile, WindowLength};
 
-pub(super) const KEYS: &[&str] = &["mw", "file", "noise"];
+pub(super) const KEYS: &[&str] = &["mw", "file", "noise", "cut_into_days"];
 /// The largest relative error of demand or of a forecast step.
 const MAX_SPREAD: f64 = 10.0;
 
@@ -19,6 +19,8 @@ pub(super) struct Loads {
     pub samples: Vec<Sample>,
     /// Where a series was cut into days, the intervals in each before its look-ahead.
     pub day_length: Option<usize>,
+    /// Whether it is one series with dates.
+    pub dated: bool,
 }
 
 pub(super) struct Sample {
@@ -31,19 +33,22 @@ pub(super) struct Sample {
 pub(super) fn read_loads(
     table: &Node,
     columns: &Node,
-    _market_table: &Node,
-    _market: &MarketDesign,
+    market: &MarketDesign,
     known_buses: &[String],
     sources: &mut Sources,
 ) -> Result<Loads> {
-    match (table.get("mw"), table.get("file")) {
-        (Some(mw), None) => read_inline(mw),
-        (None, Some(path)) => csv::read_loads(path, columns, known_buses, sources),
-        (Some(_), Some(path)) => Err(path.error("demand has both mw and file. Keep one")),
-        (None, None) => {
-            Err(table.error("there is no demand. In [demand], write mw = [420, 590] or file = \"load.csv\""))
+    let loads = match (table.get("mw"), table.get("file")) {
+        (Some(mw), None) => read_inline(mw)?,
+        (None, Some(path)) => {
+            let source = sources.table("file", path)?;
+            load::read(&source, columns, market.interval_minutes, known_buses, sources)?
         }
-    }
+        (Some(_), Some(path)) => return Err(path.error("demand has both mw and file. Keep one")),
+        (None, None) => {
+            return Err(table.error("there is no demand. In [demand], write mw = [420, 590] or file = \"load.csv\""));
+        }
+    };
+    load::cut_into_days(loads, table.get("cut_into_days"), market, sources)
 }
 
 fn read_inline(mw: &Node) -> Result<Loads> {
@@ -78,6 +83,7 @@ fn read_inline(mw: &Node) -> Result<Loads> {
         buses: series.into_iter().map(|(name, _, node, _)| (name, node.place.clone())).collect(),
         samples: vec![Sample { label: "the demand".into(), place: mw.place.clone(), profile }],
         day_length: None,
+        dated: false,
     })
 }
 

@@ -8,6 +8,8 @@ mod builtin;
 mod csv;
 mod demand;
 mod generators;
+mod import;
+mod load;
 mod market;
 mod network;
 mod node;
@@ -21,6 +23,7 @@ mod text;
 
 pub(crate) use agent::load_agent;
 pub(crate) use builtin::{Builtin, builtin_agents, builtin_scenarios};
+pub(crate) use import::{ImportOptions, Imported, import};
 pub(crate) use overrides::Override;
 #[cfg(test)]
 pub(crate) use scenario::parse_scenario;

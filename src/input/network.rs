@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::node::{ANY_MW, Node};
 use super::place::{Place, quoted, some_of};
+use super::sources::Sources;
 use crate::error::{Result, nearest};
 use crate::model::limits::{MAX_BUSES, MAX_MW};
-use crate::model::{Line, Network};
+use crate::model::{Generator, Line, Network};
 
 /// A line whose buses have no numbers yet.
 pub(super) struct NamedLine {
@@ -85,6 +86,42 @@ pub(super) fn connect(demand_buses: &[(String, Place)], named: &[NamedLine]) -> 
         quoted(name),
         some_of(joined())
     )))
+}
+
+/// A misspelt end of a line makes a new bus, and so takes the line out of the market.
+///
+/// `network` lists its `with_demand` buses first, and its lines in the order of `named`.
+pub(super) fn check_bare_buses(
+    network: &Network,
+    named: &[NamedLine],
+    with_demand: usize,
+    generators: &[Generator],
+    sources: &mut Sources,
+) -> Result<()> {
+    let mut is_bare: Vec<bool> = (0..network.buses.len()).map(|bus| bus >= with_demand).collect();
+    generators.iter().for_each(|unit| is_bare[unit.bus] = false);
+    let ends =
+        || network.lines.iter().zip(named).flat_map(|(line, named)| [line.from, line.to].into_iter().zip(&named.ends));
+    let mut lines_at = vec![0_usize; network.buses.len()];
+    ends().for_each(|(bus, _)| lines_at[bus] += 1);
+    let mut spellings: HashMap<String, Vec<&str>> = HashMap::new();
+    network.buses.iter().for_each(|bus| spellings.entry(bus.to_lowercase()).or_default().push(bus));
+
+    let mut dead_ends = Vec::new();
+    for (bus, (name, place)) in ends().filter(|(bus, _)| is_bare[*bus]) {
+        if let Some(twin) = spellings[&name.to_lowercase()].iter().find(|other| *other != name) {
+            let (name, twin) = (quoted(name), quoted(twin));
+            return Err(place.error(format!("bus {name} differs from bus {twin} only in case. Spell them alike")));
+        }
+        dead_ends.extend((lines_at[bus] == 1).then_some((quoted(name), place)));
+    }
+    if let Some((_, place)) = dead_ends.first() {
+        let names = some_of(dead_ends.iter().map(|end| &end.0));
+        let fix = "Check the spelling, or give the bus a demand of 0";
+        sources
+            .warn(place, format!("a line carries nothing to {names}, with no demand, generator or other line. {fix}"));
+    }
+    Ok(())
 }
 
 /// For each bus, the lowest-numbered bus that lines join it to.

@@ -217,6 +217,8 @@ fn syntax_hint(line: &str) -> &'static str {
     let value = line.split_once('=').map_or("", |(_, value)| value.trim());
     if line.contains(['“', '”', '‘', '’']) {
         ". Use straight quotes"
+    } else if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
+        ". Replace its no-break space with a plain one"
     } else if line.contains('\\') {
         ". Write paths with / instead of \\"
     } else if value.starts_with(|c: char| c.is_ascii_digit()) && value.contains(',') {

@@ -119,13 +119,15 @@ pub(super) fn assemble(
     let mut market = market::read(&market_table)?;
     let lines = network::read_lines(&lines)?;
     let known_buses = network::named_buses(&lines, &units);
-    let loads = demand::read_loads(&demand_table, &columns, &market_table, &market, &known_buses, &mut sources)?;
+    let loads = demand::read_loads(&demand_table, &columns, &market, &known_buses, &mut sources)?;
     let network = network::connect(&loads.buses, &lines)?;
     market::fit(&mut market, &market_table, &loads, units.len() + network.buses.len())?;
+    let buses_with_demand = loads.buses.len();
     let demand = demand::spread_over(&network, loads, &demand_table)?;
     let forecast = demand::read_forecast(&forecast_table, &market, &demand)?;
     let ramp_scale = system.number_or("ramp_scale", 1.0, 0.0..=1e6)?;
     let (generators, agents) = generators::read(&units, &network, &market, ramp_scale, &mut sources)?;
+    network::check_bare_buses(&network, &lines, buses_with_demand, &generators, &mut sources)?;
 
     let mut scenario = Scenario { name, market, network, generators, agents, demand, forecast };
     let strategies = root.remove("strategies").unwrap_or_else(|| Node::empty_table(&root.place));

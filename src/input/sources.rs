@@ -109,10 +109,10 @@ impl Sources {
         self.record(written, &path.to_string_lossy(), &bytes)
     }
 
-    /// Reads a file named on the command line.
+    /// Reads a case or a load shape named on the command line.
     pub fn file(&mut self, path: &Path) -> Result<Source> {
         let shown = path.to_string_lossy();
-        self.record(&shown, &shown, &read_bytes(path, MAX_FILE_BYTES)?)
+        self.record(&shown, &shown, &read_bytes(path, MAX_TOML_BYTES)?)
     }
 
     /// A path typed on the command line may also start at the working folder, and a scenario

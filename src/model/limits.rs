@@ -13,7 +13,7 @@ pub const MAX_WINDOW_CELLS: usize = 5_000_000;
 /// (generators + buses) × intervals of one day, and buses × intervals of all demand samples.
 pub const MAX_DAY_CELLS: usize = 50_000_000;
 pub const MAX_FILE_BYTES: u64 = 512 * 1024 * 1024;
-/// A scenario or agent file, whose tree takes many times its size in memory.
+/// A scenario, an agent file or a case to import, whose tree takes many times its size in memory.
 pub const MAX_TOML_BYTES: u64 = 64 * 1024 * 1024;
 /// The size of any power in MW. Larger numbers would swamp the solver's tolerances.
 pub const MAX_MW: f64 = 1e7;

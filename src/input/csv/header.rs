@@ -1,5 +1,6 @@
 //! Matches a table's headings to the columns that truebid knows.
 
+use super::field::{Field, Layout, split_unit, squash};
 use super::sheet::Sheet;
 use crate::error::{Result, unknown_name};
 use crate::input::node::Node;
@@ -10,123 +11,16 @@ use crate::input::sources::Sources;
 const DESCRIPTIVE: [&str; 9] =
     ["fuel", "fueltype", "type", "technology", "note", "notes", "comment", "comments", "description"];
 
-/// What a column holds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Quantity {
-    Text,
-    Power,
-    Ramp,
-    Price,
-    Quadratic,
-    Reactance,
-    Steps,
-}
-
-impl Quantity {
-    /// What turns a value in the squashed `unit` into truebid's own unit.
-    pub fn factor(self, unit: &str) -> Option<f64> {
-        let currencies = ["usd", "eur", "gbp", "aud", "cad", "dollars", "us"];
-        let unit = currencies.iter().find_map(|currency| unit.strip_prefix(currency)).unwrap_or(unit);
-        match (self, unit.replace("per", "").replace("hour", "h").replace("hr", "h").as_str()) {
-            (_, "") | (Self::Text, _) => Some(1.0),
-            (Self::Power, "mw") | (Self::Ramp, "mwh") | (Self::Price, "mwh") => Some(1.0),
-            (Self::Quadratic, "mw2h" | "mwh2" | "mw2") | (Self::Reactance, "pu" | "unit") => Some(1.0),
-            (Self::Power, "kw") => Some(1e-3),
-            (Self::Power, "gw") | (Self::Price, "kwh") => Some(1e3),
-            (Self::Ramp, "mwmin" | "mwminute") => Some(60.0),
-            _ => None,
-        }
-    }
-
-    pub fn unit(self) -> &'static str {
-        match self {
-            Self::Text | Self::Steps => "no unit",
-            Self::Power => "MW",
-            Self::Ramp => "MW/h",
-            Self::Price => "$/MWh",
-            Self::Quadratic => "$/MW²h",
-            Self::Reactance => "p.u.",
-        }
-    }
-}
-
-/// A column that truebid knows.
-pub(super) struct Field {
-    pub key: &'static str,
-    pub quantity: Quantity,
-    /// Its squashed headings, without a unit.
-    pub names: &'static [&'static str],
-    /// Parts of a squashed heading that suggest this column, where the table lacks it.
-    pub hints: &'static [&'static str],
-}
-
-/// The columns of one kind of table.
-pub(in crate::input) struct Layout {
-    /// Its key in `[columns]`.
-    pub key: &'static str,
-    pub(super) fields: &'static [Field],
-    /// The table needs one column of each group.
-    pub(super) required: &'static [&'static [&'static str]],
-    /// Columns that stand in for one another, so that one's presence explains another's absence.
-    pub(super) alternatives: &'static [&'static [&'static str]],
-}
-
 /// A known column, found in a sheet.
 #[derive(Clone, Copy)]
-pub(super) struct Column {
+pub(crate) struct Column {
     pub field: &'static Field,
     pub index: usize,
     pub factor: f64,
 }
 
-/// Only the letters and digits of `text`, in lower case. A per cent sign counts, since it changes a value.
-pub(super) fn squash(text: &str) -> String {
-    text.replace('²', "2").chars().filter(|&c| c.is_alphanumeric() || c == '%').flat_map(char::to_lowercase).collect()
-}
-
-/// A heading's name, and the unit in the brackets that end it.
-pub(super) fn split_unit(heading: &str) -> (&str, &str) {
-    match heading.find(['(', '[']) {
-        Some(start) if start > 0 && heading.ends_with([')', ']']) => (heading[..start].trim(), &heading[start..]),
-        _ => (heading, ""),
-    }
-}
-
-impl Field {
-    /// `Some(None)` where `heading` names this column but in a unit that cannot be converted.
-    fn factor_under(&self, heading: &str) -> Option<Option<f64>> {
-        let (name, unit) = split_unit(heading);
-        let (name, unit) = (squash(name), squash(unit));
-        self.names.iter().find_map(|known| {
-            let suffix = name.strip_prefix(known)?;
-            if !suffix.is_empty() && matches!(self.quantity, Quantity::Text | Quantity::Steps) {
-                return None;
-            }
-            let (after_name, in_brackets) = (self.quantity.factor(suffix)?, self.quantity.factor(&unit));
-            Some(match (suffix, unit.as_str()) {
-                (_, "") => Some(after_name),
-                ("", _) => in_brackets,
-                _ => in_brackets.filter(|&factor| factor == after_name),
-            })
-        })
-    }
-
-    fn is_near(&self, heading: &str) -> bool {
-        let (whole, name) = (squash(heading), squash(split_unit(heading).0));
-        let key = squash(self.key);
-        let is_like = |known: &str| {
-            [&whole, &name].iter().any(|given| {
-                given.len() < 2 * known.len() && strsim::normalized_damerau_levenshtein(given, known) >= 0.75
-            })
-        };
-        is_like(&key)
-            || self.names.iter().any(|known| is_like(known))
-            || self.hints.iter().any(|hint| whole.contains(hint))
-    }
-}
-
 /// A layout with the scenario's column map for it.
-pub(super) struct Headings {
+pub(crate) struct Headings {
     layout: &'static Layout,
     pub map: Node,
     /// Squashed.
@@ -256,7 +150,7 @@ fn is_called(heading: &str, name: &str) -> bool {
 }
 
 /// The one column that the map's entry `key` names.
-pub(super) fn mapped_column(sheet: &Sheet<'_>, key: &str, node: &Node) -> Result<usize> {
+pub(crate) fn mapped_column(sheet: &Sheet<'_>, key: &str, node: &Node) -> Result<usize> {
     let (wanted, header) = (node.name(key)?, &sheet.header);
     let mut matches: Vec<usize> = (0..sheet.width()).filter(|&index| is_called(header.cell(index), &wanted)).collect();
     if matches.len() > 1 {

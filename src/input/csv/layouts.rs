@@ -1,7 +1,7 @@
 //! The columns of the generator, line and load tables, with their usual other names.
 
-use super::header::Quantity::{self, Power, Price, Quadratic, Ramp, Reactance, Steps, Text};
-use super::header::{Field, Layout};
+use super::field::Quantity::{self, Load, Power, Price, Quadratic, Ramp, Reactance, Steps, Text};
+use super::field::{Field, Layout};
 
 type Names = &'static [&'static str];
 
@@ -9,7 +9,7 @@ const fn field(key: &'static str, quantity: Quantity, names: Names, hints: Names
     Field { key, quantity, names, hints }
 }
 
-pub(in crate::input) static GENERATORS: Layout = Layout {
+pub(crate) static GENERATORS: Layout = Layout {
     key: "generators",
     fields: &[
         field("name", Text, &["name", "generator", "generatorname", "unitname"], &[]),
@@ -45,7 +45,7 @@ pub(in crate::input) static GENERATORS: Layout = Layout {
     alternatives: &[&["ramp_mw_per_hour", "ramp_up_mw_per_hour", "ramp_down_mw_per_hour"]],
 };
 
-pub(in crate::input) static LINES: Layout = Layout {
+pub(crate) static LINES: Layout = Layout {
     key: "lines",
     fields: &[
         field("from", Text, &["from", "frombus"], &[]),
@@ -59,9 +59,23 @@ pub(in crate::input) static LINES: Layout = Layout {
 };
 
 /// Every other column of a load file is a bus.
-pub(super) static DEMAND: Layout = Layout {
+pub(crate) static DEMAND: Layout = Layout {
     key: "demand",
-    fields: &[field("sample", Text, &["sample"], &[]), field("interval", Text, &["interval"], &[])],
+    fields: &[
+        field("sample", Text, &["sample"], &[]),
+        field("interval", Text, &["interval", "period", "settlementperiod"], &[]),
+        field("date", Text, &["date"], &[]),
+        field("year", Text, &["year"], &[]),
+        field("month", Text, &["month"], &[]),
+        field("day", Text, &["day"], &[]),
+        field("time", Text, &["time", "timestamp", "datetime", "intervalstart"], &[]),
+        field("time_ending", Text, &["timeending", "intervalend", "intervalending"], &[]),
+        field("hour", Text, &["hour", "hr", "hourbeginning"], &[]),
+        field("hour_ending", Text, &["hourending", "hourend", "hrend", "he"], &[]),
+        field("minute", Text, &["minute"], &[]),
+        field("bus", Text, &["bus", "zone", "node", "region"], &[]),
+        field("mw", Load, &["mw", "load", "demand", "system"], &[]),
+    ],
     required: &[],
     alternatives: &[],
 };

@@ -7,13 +7,13 @@ use crate::input::place::{Place, quoted};
 use crate::input::sources::Sources;
 
 /// Parts the values of a list in one cell.
-pub(super) const LIST_MARK: char = '|';
+pub(crate) const LIST_MARK: char = '|';
 /// Parts a step's MW from its price.
-pub(super) const STEP_MARK: char = '@';
+pub(crate) const STEP_MARK: char = '@';
 
 /// A file's decimal mark.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Decimal {
+pub(crate) enum Decimal {
     Point,
     Comma,
 }

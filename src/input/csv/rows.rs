@@ -1,6 +1,7 @@
 //! Turns the rows of a generator or line table into the tables that a scenario would hold.
 
-use super::header::{Column, Headings, Layout, Quantity};
+use super::field::{Layout, Quantity};
+use super::header::{Column, Headings};
 use super::number::{Decimal, LIST_MARK, STEP_MARK};
 use super::sheet::{Row, Sheet};
 use crate::error::Result;
@@ -9,7 +10,7 @@ use crate::input::place::quoted;
 use crate::input::sources::Sources;
 
 /// Reads the file at `path`, but no more than one row past `limit`. An empty cell is a key left out.
-pub(in crate::input) fn read_rows(
+pub(crate) fn read_rows(
     layout: &'static Layout,
     limit: usize,
     path: &Node,
@@ -33,11 +34,11 @@ fn read_row(sheet: &Sheet<'_>, row: &Row, columns: &[Column], decimal: Decimal) 
     for column in columns {
         let (key, cell) = (column.field.key, row.cell(column.index));
         let may_be_unlimited = column.field.quantity == Quantity::Ramp || key == "limit_mw";
-        let says = |words: &[&str]| words.iter().any(|word| cell.eq_ignore_ascii_case(word));
-        if cell.is_empty() || (may_be_unlimited && says(&["inf", "unlimited", "none"])) {
+        let says_unlimited = ["inf", "unlimited", "none"].iter().any(|word| cell.eq_ignore_ascii_case(word));
+        if cell.is_empty() || (may_be_unlimited && says_unlimited) {
             continue;
         }
-        if key == "name" && says(&["total", "totals", "sum", "grand total"]) {
+        if key == "name" && row.says_total(column.index) {
             return Err(
                 place.error(format!("the row {} looks like a sum of the others. Remove or rename it", quoted(cell)))
             );

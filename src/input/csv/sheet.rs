@@ -2,6 +2,7 @@
 
 use csv::{ReaderBuilder, StringRecord};
 
+use super::field::{is_unit, split_unit, squash};
 use crate::error::Result;
 use crate::input::place::{Place, quoted};
 use crate::input::sources::Source;
@@ -10,15 +11,37 @@ use crate::input::sources::Source;
 const DELIMITERS: [u8; 4] = *b"|\t;,";
 /// How many rows are searched for the header.
 const HEAD_ROWS: usize = 60;
+/// The names of rows that add up the others.
+const TOTALS: [&str; 4] = ["total", "totals", "sum", "grand total"];
 
-pub(super) struct Row {
+/// Whether `text` stays plain text only behind an apostrophe: a spreadsheet would take it for a formula, or
+/// truebid for a comment, a quotation or a total.
+pub(crate) fn needs_text_mark(text: &str) -> bool {
+    let bare = text.trim_start_matches('\'');
+    bare.starts_with(['=', '+', '-', '@', '#', '"']) || is_total(bare)
+}
+
+fn is_total(text: &str) -> bool {
+    TOTALS.iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
+pub(crate) struct Row {
     pub line: usize,
     record: StringRecord,
 }
 
 impl Row {
-    /// The cell without the spaces around it. A missing cell is empty.
+    /// The cell without the spaces around it or a text mark. A missing cell is empty.
     pub fn cell(&self, column: usize) -> &str {
+        let cell = self.marked_cell(column);
+        cell.strip_prefix('\'').filter(|rest| needs_text_mark(rest)).unwrap_or(cell)
+    }
+
+    pub fn says_total(&self, column: usize) -> bool {
+        is_total(self.marked_cell(column))
+    }
+
+    fn marked_cell(&self, column: usize) -> &str {
         let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}');
         let cell = self.record.get(column).unwrap_or_default().trim_matches(is_blank);
         // A space before the opening quote leaves the quotes in the cell.
@@ -36,12 +59,30 @@ impl Row {
     fn has_number(&self) -> bool {
         self.cells().any(|cell| cell.contains(|c: char| c.is_ascii_digit()) && !cell.contains(char::is_alphabetic))
     }
+
+    fn gives_units(&self) -> bool {
+        let holds_data = self.has_number() || self.cells().any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
+        !holds_data && self.cells().any(is_unit)
+    }
+
+    /// Moves each of `units` into brackets after its heading.
+    fn add_units(&mut self, units: &Self) {
+        let with_unit = |(column, heading): (usize, &str)| {
+            let unit = squash(units.cell(column));
+            let is_new = !unit.is_empty() && unit != squash(split_unit(heading).1);
+            let unit = units.cell(column).trim_matches(['(', ')', '[', ']']);
+            if is_new { format!("{heading} ({unit})") } else { heading.into() }
+        };
+        self.record = self.cells().enumerate().map(with_unit).collect();
+    }
 }
 
-pub(super) struct Sheet<'a> {
+pub(crate) struct Sheet<'a> {
     source: &'a Source,
     pub delimiter: u8,
     pub header: Row,
+    /// The line of the header, or of the row of units below it.
+    header_end: usize,
 }
 
 impl<'a> Sheet<'a> {
@@ -49,7 +90,14 @@ impl<'a> Sheet<'a> {
     pub fn open(source: &'a Source, is_known: impl Fn(&str) -> bool) -> Result<Self> {
         let candidates = DELIMITERS.into_iter().filter_map(|delimiter| {
             let mut head: Vec<Row> = records(&source.text, delimiter).take(HEAD_ROWS).collect();
-            let known: Vec<usize> = head.iter().map(|row| row.cells().filter(|cell| is_known(cell)).count()).collect();
+            let mut known: Vec<usize> = Vec::new();
+            for (index, row) in head.iter().enumerate() {
+                // Where buses are numbered, a row of data can match more of their names than the header does.
+                if known.last() > Some(&0) && row.has_number() && row.filled() == head[index - 1].filled() {
+                    break;
+                }
+                known.push(row.cells().filter(|cell| is_known(cell)).count());
+            }
             let most = *known.iter().max()?;
             let mut index = known.iter().position(|&count| count == most)?;
             // A title can look like a header, but is not followed by numbers.
@@ -62,7 +110,11 @@ impl<'a> Sheet<'a> {
             }
             let width = head[index].record.len();
             let regular = head[index..].iter().filter(|row| row.record.len() == width).count();
-            Some(((most, width, regular), Self { source, delimiter, header: head.swap_remove(index) }))
+            let units = head.drain(index + 1..).next().filter(Row::gives_units);
+            let mut header = head.pop()?;
+            let header_end = units.as_ref().unwrap_or(&header).line;
+            units.inspect(|units| header.add_units(units));
+            Some(((most, width, regular), Self { source, delimiter, header, header_end }))
         });
         let best = candidates.max_by_key(|(merit, _)| *merit).map(|(_, sheet)| sheet);
         best.ok_or_else(|| source.place.error("this file is empty. It needs a header row and then its data"))
@@ -79,7 +131,7 @@ impl<'a> Sheet<'a> {
     /// The rows below the header, but for blank ones and comments.
     pub fn rows(&self) -> impl Iterator<Item = Result<Row>> {
         let named = (0..self.width()).rfind(|&column| !self.header.cell(column).is_empty()).map_or(0, |last| last + 1);
-        let rows = records(&self.source.text, self.delimiter).filter(|row| row.line > self.header.line);
+        let rows = records(&self.source.text, self.delimiter).filter(|row| row.line > self.header_end);
         rows.map(move |row| self.check_shape(&row, named).map(|()| row))
     }
 
@@ -122,7 +174,7 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
         Row { line: line + skipped, record }
     });
     rows.filter(|row| {
-        let first = row.cell(0);
+        let first = row.marked_cell(0);
         let is_comment =
             first.starts_with("# ") || (first.starts_with('#') && row.filled() == 1 && !is_error_code(first));
         row.cells().any(|cell| !cell.is_empty()) && !is_comment

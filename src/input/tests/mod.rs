@@ -1,9 +1,56 @@
-//! Tests of reading files. Those of bad input patch one working example.
+//! Tests of reading files.
 
+mod fuzz;
+mod loads;
+mod matpower;
+mod pglib_uc;
+mod tables;
+
+use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
+use tempfile::TempDir;
+
 use super::*;
+use crate::error::Result;
 use crate::strategy::Registry;
+
+fn folder_with(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    for (name, contents) in files {
+        std::fs::write(folder.path().join(name), contents).unwrap();
+    }
+    folder
+}
+
+/// Loads `scenario.toml` from among `files`.
+fn load_files(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> Result<Loaded> {
+    load_scenario(folder_with(files).path().join("scenario.toml").to_str().unwrap(), &[], &Registry::default())
+}
+
+/// Imports a case, and checks that the files written read back as the very market that was imported.
+fn import_file(name: &str, contents: impl AsRef<[u8]>, options: &ImportOptions) -> Result<Imported> {
+    let imported = import(&folder_with(&[(name, contents)]).path().join(name), options)?;
+    assert_eq!(load_files(&imported.files).unwrap().scenario, imported.scenario);
+    Ok(imported)
+}
+
+#[track_caller]
+fn patched(text: &str, from: &str, to: &str) -> String {
+    assert!(text.contains(from), "there is no {from:?} to patch");
+    text.replacen(from, to, 1)
+}
+
+#[track_caller]
+fn assert_refused<T: Debug>(result: Result<T>, parts: &[&str]) {
+    let error = result.expect_err(parts[0]);
+    assert!(error.is_bad_input() && parts.iter().all(|part| error.to_string().contains(part)), "{parts:?}: {error}");
+}
+
+#[track_caller]
+fn assert_mentions(messages: &[String], part: &str) {
+    assert!(messages.iter().any(|message| message.contains(part)), "{part:?} is not in {messages:#?}");
+}
 
 /// A folder of other people's data, where it is present.
 fn shared(folder: &str) -> Option<PathBuf> {
