@@ -7,6 +7,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::place::{LineStarts, Place, number_text, quoted};
 use super::sources::Source;
+use super::text::trimmed;
 use crate::error::{Error, Result, unknown_name};
 use crate::model::limits::{MAX_MW, MAX_PRICE};
 
@@ -202,7 +203,9 @@ impl Node {
     pub fn name(&self, key: &str) -> Result<String> {
         match &self.value {
             Value::Number(number) if number.fract() == 0.0 && number.abs() < 1e12 => Ok(number_text(*number)),
-            Value::Text(text) if !text.trim().is_empty() && !text.contains(char::is_control) => Ok(text.trim().into()),
+            Value::Text(text) if !trimmed(text).is_empty() && !text.contains(char::is_control) => {
+                Ok(trimmed(text).into())
+            }
             _ => Err(self.wrong(key, "Write a name in quotes, on one line")),
         }
     }

@@ -50,6 +50,11 @@ pub(super) fn decode(bytes: &[u8], file: &Place, warnings: &mut Vec<String>) -> 
     Ok(text)
 }
 
+/// Without the spaces around it, even those of no width.
+pub(super) fn trimmed(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
+}
+
 /// UTF-16 shows itself by the zero byte in each Latin letter or digit.
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(4096)];

@@ -6,11 +6,14 @@ use super::field::{is_unit, split_unit, squash};
 use crate::error::Result;
 use crate::input::place::{Place, quoted};
 use crate::input::sources::Source;
+use crate::input::text::trimmed;
 
 /// Of equally good delimiters the last wins. That is the comma, for a file of one column.
 const DELIMITERS: [u8; 4] = *b"|\t;,";
 /// How many rows are searched for the header.
 const HEAD_ROWS: usize = 60;
+/// In bytes. Under a wrong delimiter a whole row is one cell, which would be slow to match.
+const LONGEST_HEADING: usize = 300;
 /// The names of rows that add up the others.
 const TOTALS: [&str; 4] = ["total", "totals", "sum", "grand total"];
 
@@ -42,8 +45,7 @@ impl Row {
     }
 
     fn marked_cell(&self, column: usize) -> &str {
-        let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}');
-        let cell = self.record.get(column).unwrap_or_default().trim_matches(is_blank);
+        let cell = trimmed(self.record.get(column).unwrap_or_default());
         // A space before the opening quote leaves the quotes in the cell.
         cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map_or(cell, str::trim)
     }
@@ -96,7 +98,7 @@ impl<'a> Sheet<'a> {
                 if known.last() > Some(&0) && row.has_number() && row.filled() == head[index - 1].filled() {
                     break;
                 }
-                known.push(row.cells().filter(|cell| is_known(cell)).count());
+                known.push(row.cells().filter(|cell| cell.len() <= LONGEST_HEADING && is_known(cell)).count());
             }
             let most = *known.iter().max()?;
             let mut index = known.iter().position(|&count| count == most)?;

@@ -42,6 +42,8 @@ fn any_name_survives_the_generator_table() {
         let imported = import_case(&patched(CASE, "steam", name)).unwrap();
         assert_eq!(imported.scenario.generators[0].name(), name.replace('\\', ""));
     }
+    let padded = import_case(&patched(CASE, "steam", "\u{feff}steam\u{200b} ")).unwrap();
+    assert_eq!(padded.scenario.generators[0].name(), "steam");
 }
 
 #[test]
