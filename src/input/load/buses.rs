@@ -9,6 +9,10 @@ use crate::input::place::{quoted, some_of};
 use crate::input::sources::Sources;
 use crate::model::Network;
 
+/// Parts of headings that come with load data, and are not taken for a bus that no line reaches.
+const NOT_LOAD: [&str; 9] =
+    ["temperature", "drybulb", "dewpoint", "humidity", "price", "lmp", "weekday", "dayofweek", "holiday"];
+
 /// The scenario's buses, by the names that a load file may give them.
 pub(super) struct BusNames<'a> {
     known: &'a [String],
@@ -108,6 +112,7 @@ impl Form {
         }
         rest.retain(|&index| !names.is_bus(header.cell(index)));
         let mut numeric = numeric_columns(sheet, &rest)?;
+        numeric.retain(|&index| !NOT_LOAD.iter().any(|word| squash(header.cell(index)).contains(word)));
         if loads.is_empty()
             && bus_column.is_none()
             && let Some(Ok(first)) = sheet.rows().next()

@@ -2,7 +2,7 @@
 
 use super::stamp::{self, DAY, HOUR, MINUTE, Stamp, WrittenDate, whole_number};
 use crate::error::Result;
-use crate::input::csv::{Column, Row, Sheet};
+use crate::input::csv::{Column, Row, Sheet, squash};
 use crate::input::place::quoted;
 
 /// How a column tells the time.
@@ -33,6 +33,8 @@ pub(super) struct Clock {
     pub ending: bool,
     calendar: Option<Calendar>,
     minute: Option<usize>,
+    /// Whether the time column's heading says UTC, whose clock never changes.
+    pub is_utc: bool,
 }
 
 impl Clock {
@@ -103,7 +105,10 @@ impl Clock {
             ending = !sheet.rows().flatten().any(|row| hour_number(row.cell(index)) == Some(0));
         }
         let step = (minutes * MINUTE as f64).round() as i64;
-        Ok(Self { sample, step, time: time.map(|time| (time.0, time.1)), ending, calendar, minute: column("minute") })
+        let heading = time.map_or(String::new(), |time| squash(sheet.header.cell(time.0)));
+        let is_utc = ["utc", "gmt"].iter().any(|zone| heading.contains(zone));
+        let time = time.map(|time| (time.0, time.1));
+        Ok(Self { sample, step, time, ending, calendar, minute: column("minute"), is_utc })
     }
 
     pub fn tells_time(&self) -> bool {

@@ -163,7 +163,9 @@ impl<'a> Timeline<'a> {
         let (before, after) = (&pair[0], &pair[1]);
         let due = before.wall + self.clock.step;
         let weeks = match after.wall - due {
-            _ if after.entry.stamp.offset.is_some() || after.entry.stamp.date.is_none() => return false,
+            _ if self.clock.is_utc || after.entry.stamp.offset.is_some() || after.entry.stamp.date.is_none() => {
+                return false;
+            }
             HOUR => &CLOCKS_FORWARD[..],
             jump if jump == -HOUR => &CLOCKS_BACK[..],
             _ => return false,

@@ -32,6 +32,7 @@ fn wide_and_long_forms_agree() {
     for table in [
         "north,south\n10,20\n11,21\n",
         "interval,North (MW),SOUTH_MW\n2,11,21\n1,10,20\n",
+        "north,Temperature (F),south,Price\n10,31,20,45.5\n11,30,21,40\n",
         ",north,south,Total\n0,10,20,30\n1,11,21,32\n",
         "Load by zone\n\ntime;north;south\n00:00;10,0;20\n01:00;11;21\n",
         "hour,north,south\n,MWh,kWh\n1,10,20000\n2,11,21000\n",
@@ -93,6 +94,8 @@ fn days_of_23_and_25_hours_keep_every_hour_once() {
     }
     let weekday = counted("time", spring().map(|hour| format!("2024-03-11 {hour}:00")));
     assert_refused(load_with(&weekday, "", ""), &["load.csv, line 4", "gap"]);
+    let utc = counted("Time (UTC)", spring().map(|hour| format!("2024-03-10 {hour}:00")));
+    assert_refused(load_with(&utc, "", ""), &["load.csv, line 4", "gap"]);
 }
 
 #[test]
