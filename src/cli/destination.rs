@@ -1,12 +1,10 @@
 //! The flags that say where and how a study runs, and the running of it.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::Args;
 
-use super::{Outcome, terminal};
+use super::{Outcome, interrupt, terminal};
 use crate::error::Result;
 use crate::output::{Finished, Inputs, RunOptions, Shard, is_unfinished, run_study};
 use crate::study::words::counted;
@@ -48,7 +46,7 @@ impl Destination {
             shard: self.shard,
             threads: self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)),
             progress: !self.quiet,
-            stop: stop_on_signal(),
+            stop: interrupt::stop_flag(),
         };
         let days = study.plan().market_days();
         if !self.quiet && (days >= LONG_MARKET_DAYS || S::Plan::COMMAND != "run") {
@@ -83,18 +81,4 @@ pub(super) fn present(finished: &Finished, out: &Path, quiet: bool) -> Outcome {
     }
     conclusion.warnings.iter().for_each(|warning| terminal::warn(warning));
     if conclusion.violated { Outcome::TheoremViolated } else { Outcome::Done }
-}
-
-/// The first Ctrl-C lets running jobs end. A second one quits at once, which is as safe as a kill.
-fn stop_on_signal() -> Arc<AtomicBool> {
-    let stop = Arc::new(AtomicBool::new(false));
-    let flag = Arc::clone(&stop);
-    // A program that embeds the command may have its own handler, and then keeps it.
-    let _ = ctrlc::set_handler(move || {
-        if flag.swap(true, Ordering::Relaxed) {
-            std::process::exit(1);
-        }
-        terminal::aside("Stopping after the running jobs. Press Ctrl-C again to quit now.");
-    });
-    stop
 }

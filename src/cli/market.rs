@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::terminal;
+use super::{interrupt, terminal};
 use crate::error::{Error, Result};
 use crate::input::{Loaded, Override, load_scenario};
 use crate::market::Rule;
@@ -65,7 +65,13 @@ impl MarketFlags {
             files: files.into_iter().map(|file| (file.path, file.sha256)).collect(),
             seed: self.seed,
         };
-        let lab = Lab { registry, seed: self.seed, method: self.solver, ..Lab::new(scenario, &distinct(&self.rules)) };
+        let lab = Lab {
+            registry,
+            seed: self.seed,
+            method: self.solver,
+            stop: interrupt::stop_flag(),
+            ..Lab::new(scenario, &distinct(&self.rules))
+        };
         Ok((lab, inputs))
     }
 }

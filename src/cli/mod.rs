@@ -4,9 +4,13 @@ mod builtins;
 mod check;
 mod destination;
 mod import;
+mod equilibrium;
+mod interrupt;
 mod market;
+mod respond;
 mod results;
 mod run;
+mod search;
 mod sweep;
 mod terminal;
 mod tournament;
@@ -30,7 +34,9 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Flags),
+    Respond(respond::Flags),
     Tournament(tournament::Flags),
+    Equilibrium(equilibrium::Flags),
     Sweep(sweep::Flags),
     Check(check::Flags),
     Import(import::Flags),
@@ -70,6 +76,8 @@ pub fn run_command_line(registry: Registry) -> ExitCode {
 fn execute(command: Command, registry: Registry) -> Result<Outcome> {
     match command {
         Command::Run(flags) => flags.execute(registry),
+        Command::Respond(flags) => flags.execute(registry),
+        Command::Equilibrium(flags) => flags.execute(registry),
         Command::Sweep(flags) => flags.execute(registry),
         Command::Tournament(flags) => flags.execute(registry),
         Command::Check(flags) => flags.execute(&registry),

@@ -10,6 +10,8 @@ use crate::error::{Error, Result};
 use crate::output::{Manifest, merge, report};
 use crate::solver::{Method, SavedWindow};
 use crate::study::Plan;
+use crate::study::equilibrium::EquilibriumPlan;
+use crate::study::respond::RespondPlan;
 use crate::study::run::RunPlan;
 use crate::study::sweep::SweepPlan;
 use crate::study::tournament::TournamentPlan;
@@ -37,6 +39,8 @@ impl Merge {
     pub fn execute(self) -> Result<Outcome> {
         let join = match Manifest::read(&self.shards[0])?.command.as_str() {
             RunPlan::COMMAND => merge::<RunPlan>,
+            RespondPlan::COMMAND => merge::<RespondPlan>,
+            EquilibriumPlan::COMMAND => merge::<EquilibriumPlan>,
             SweepPlan::COMMAND => merge::<SweepPlan>,
             TournamentPlan::COMMAND => merge::<TournamentPlan>,
             other => {

@@ -8,7 +8,8 @@ use super::Series;
 use super::limits::MAX_PRICE;
 
 /// One of the five bid parameters.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Parameter {
     Markup,
     Adder,

@@ -120,13 +120,18 @@ fn complete<S: Study>(
 
 /// A bar on standard error, which indicatif hides unless that is a terminal.
 fn progress_bar(done: usize, total: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len}, {eta} left");
+    let style = ProgressStyle::with_template(if total > 1 {
+        "{spinner} {wide_bar} {human_pos}/{human_len}, {eta} left"
+    } else {
+        "{spinner} {elapsed}"
+    });
     let bar = ProgressBar::new(total as u64)
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
         .with_position(done as u64)
         .with_finish(ProgressFinish::AndClear);
     bar.reset_eta();
-    bar.tick();
+    // A study of few jobs would otherwise look frozen.
+    bar.enable_steady_tick(std::time::Duration::from_millis(200));
     bar
 }
 

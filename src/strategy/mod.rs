@@ -1,6 +1,7 @@
 //! Bidding strategies: one trait, one registry, a file per strategy.
 
 mod bandit;
+mod best_response;
 mod fixed;
 mod grid;
 mod learning;
@@ -14,6 +15,7 @@ mod roth_erev;
 mod settings;
 mod view;
 
+pub(crate) use best_response::BestResponse;
 pub use registry::{Kind, Registry};
 pub use settings::{SettingError, Settings};
 pub use view::{Evening, Morning, UnitDay};

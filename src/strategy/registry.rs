@@ -39,6 +39,7 @@ impl Default for Registry {
             super::roth_erev::KIND,
             super::bandit::KIND,
             super::q_learning::KIND,
+            super::best_response::KIND,
         ];
         Self { kinds }
     }

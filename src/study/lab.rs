@@ -1,12 +1,14 @@
 //! What every study starts from, and how its strategies take their seats.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::respond::StandingBids;
 use crate::error::{Error, Result};
 use crate::market::Rule;
 use crate::model::{Scenario, StrategySpec};
 use crate::solver::{Method, SolverCounts};
-use crate::strategy::{Registry, Strategy};
+use crate::strategy::{BestResponse, Registry, Strategy};
 use crate::world::{Date, Day, Simulation};
 
 #[derive(Clone)]
@@ -17,6 +19,9 @@ pub(crate) struct Lab {
     pub rules: Vec<Rule>,
     pub seed: u64,
     pub method: Method,
+    /// Once set, a search gives up.
+    pub stop: Arc<AtomicBool>,
+    pub standing_bids: Arc<StandingBids>,
 }
 
 /// A strategy for every agent, and the rules under which they all lead to one dispatch.
@@ -38,12 +43,14 @@ impl Lab {
             rules: rules.to_vec(),
             seed: 1,
             method: Method::Auto,
+            stop: Arc::default(),
+            standing_bids: Arc::default(),
         }
     }
 
     /// The same settings on another market.
     pub fn on(&self, scenario: Scenario) -> Self {
-        Self { scenario: Arc::new(scenario), ..self.clone() }
+        Self { scenario: Arc::new(scenario), standing_bids: Arc::default(), ..self.clone() }
     }
 
     /// The same market under other rules.
@@ -65,17 +72,51 @@ impl Lab {
         built.map_err(|error| Error::input(error.message).at(format!("strategy {}", spec.name)))
     }
 
-    /// The fewest lineups that play `strategies` under all of the rules.
-    pub fn lineups(&self, strategies: &[StrategySpec]) -> Result<Vec<Lineup>> {
+    pub fn check_stop(&self) -> Result<()> {
+        if self.stop.load(Ordering::Relaxed) { Err(Error::failure("stopped during a search")) } else { Ok(()) }
+    }
+
+    /// Whether days differ by more than their load samples, while the agents in `held` keep one bid.
+    pub fn is_random(&self, held: &[usize]) -> Result<bool> {
+        let mut is_random = self.scenario.is_noisy();
+        for (_, agent) in self.scenario.agents.iter().enumerate().filter(|(index, _)| !held.contains(index)) {
+            let strategy = self.build(&agent.strategy)?;
+            is_random |= strategy.is_random() || strategy.remembers();
+        }
+        Ok(is_random)
+    }
+
+    /// The lineups as they stand before any `best-response` has searched for its bid.
+    pub fn outline(&self, strategies: &[StrategySpec]) -> Result<Vec<Lineup>> {
         let mut remembers = false;
         for spec in strategies {
             remembers |= self.build(spec)?.remembers();
         }
-        let groups = match remembers {
+        let groups = match remembers || strategies.iter().any(BestResponse::is) {
             true => self.rules.iter().map(|&rule| vec![rule]).collect(),
             false => Rule::by_dispatch(&self.rules),
         };
         Ok(groups.into_iter().map(|rules| Lineup { rules, strategies: strategies.to_vec(), remembers }).collect())
+    }
+
+    /// The fewest lineups that play `strategies` under all of the rules.
+    pub fn lineups(&self, strategies: &[StrategySpec]) -> Result<Vec<Lineup>> {
+        let mut lineups = self.outline(strategies)?;
+        for Lineup { rules, strategies, .. } in &mut lineups {
+            for (agent, spec) in strategies.iter_mut().enumerate().filter(|(_, spec)| BestResponse::is(spec)) {
+                *spec = StrategySpec::fixed(&self.standing_bids.get(self, agent, rules[0], spec)?);
+            }
+        }
+        Ok(lineups)
+    }
+
+    /// The most market days that `spec` searches for in one seat, under all of the rules.
+    pub fn search_days(&self, agent: usize, spec: &StrategySpec) -> Result<u64> {
+        if BestResponse::is(spec) {
+            Ok(StandingBids::market_days(self, agent, spec)? * self.rules.len() as u64)
+        } else {
+            Ok(0)
+        }
     }
 
     /// A new world with the lineup seated in it.

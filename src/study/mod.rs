@@ -1,12 +1,14 @@
 //! Studies: the questions that users ask, each played through the one world.
 
 mod conflict;
+pub(crate) mod equilibrium;
 mod game;
 mod hindsight;
 mod job;
 mod lab;
 mod random_market;
 mod record;
+pub(crate) mod respond;
 pub(crate) mod run;
 mod sample;
 pub(crate) mod sweep;

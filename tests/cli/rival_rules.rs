@@ -147,7 +147,6 @@ fn frp_holds_a_cheap_unit_back_and_pays_for_its_room() {
 }
 
 #[test]
-#[ignore = "the solver fails on one of its windows"]
 fn money_balances_under_every_rule() {
     let overstated = "example-2 --set strategies.G2.ramp_share=2".into();
     let noisy = "duck-3 --set forecast.sigma=0.05 --set market.interval_minutes=30 --set system.ramp_scale=4".into();

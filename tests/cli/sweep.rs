@@ -39,7 +39,6 @@ fn every_measure_of_example_2_is_as_worked_by_hand() {
 }
 
 #[test]
-#[ignore = "the solver fails on one of its windows"]
 fn a_cell_holds_the_mean_and_interval_of_the_days_that_run_plays() {
     let sandbox = Sandbox::new();
     sandbox
@@ -91,7 +90,6 @@ fn keys_and_values_keep_their_form_in_the_table() {
 }
 
 #[test]
-#[ignore = "the solver fails on one of its windows"]
 fn threads_and_shards_give_the_same_bytes() {
     let sandbox = Sandbox::new();
     let line = format!("sweep {NOISY} --vary forecast.sigma=0,0.03 --days 70 --rules lmp+mw,frp");

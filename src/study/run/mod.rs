@@ -6,14 +6,14 @@ use serde::{Deserialize, Serialize};
 
 use self::logs::{BusRow, DayLog, IntervalRow, MarketRow, ProfitRow};
 use super::words::{amount, counted, dollars, grouped, listed};
-use super::{Conclusion, DayJobs, Lab, Lineup, Plan, Played, Season, Sink, Study, Summary, Table};
+use super::{Conclusion, DayJobs, Lab, Plan, Played, Season, Sink, Study, Summary, Table};
 use crate::error::Result;
 use crate::market::{Rule, Totals};
 use crate::solver::{Method, SolverCounts};
 
 pub(crate) struct Run {
     lab: Lab,
-    lineups: Vec<Lineup>,
+    remembers: bool,
     plan: RunPlan,
 }
 
@@ -70,10 +70,10 @@ impl RuleTally {
 
 impl Run {
     pub fn new(lab: Lab, days: u64, logs_intervals: bool) -> Result<Self> {
-        let lineups = lab.lineups(&lab.strategies())?;
+        let lineups = lab.outline(&lab.strategies())?;
         let (rules, days) = (lab.rules.clone(), DayJobs::new(days, lab.days_per_job()));
         let plan = RunPlan { rules, solver: lab.method, days, logs_intervals, dispatches: lineups.len() as u64 };
-        Ok(Self { lab, lineups, plan })
+        Ok(Self { lab, remembers: lineups[0].remembers, plan })
     }
 }
 
@@ -86,11 +86,11 @@ impl Study for Run {
     }
 
     fn worker(&self) -> Result<Season> {
-        Season::new(&self.lab, &self.lineups)
+        Season::new(&self.lab, &self.lab.lineups(&self.lab.strategies())?)
     }
 
     fn is_sequential(&self) -> bool {
-        self.lineups.iter().any(|lineup| lineup.remembers)
+        self.remembers
     }
 
     fn play(&self, season: &mut Season, job: usize, sink: &mut dyn Sink) -> Result<Played<RunPlan>> {

@@ -36,7 +36,7 @@ impl<'a> Sweep<'a> {
         let (mut days_per_job, mut remembers, mut dispatches) = (u64::MAX, false, 0);
         for cell in 0..grid.cells() {
             let lab = lab.on(load(cell)?);
-            let lineups = lab.lineups(&lab.strategies())?;
+            let lineups = lab.outline(&lab.strategies())?;
             lab.stage(&lineups[0]).map_err(|error| error.at(grid.describe(cell)))?;
             days_per_job = days_per_job.min(lab.days_per_job());
             remembers |= lineups[0].remembers;
