@@ -3,8 +3,8 @@
 mod builtins;
 mod check;
 mod destination;
-mod import;
 mod equilibrium;
+mod import;
 mod interrupt;
 mod market;
 mod respond;
