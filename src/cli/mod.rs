@@ -11,6 +11,7 @@ mod respond;
 mod results;
 mod run;
 mod search;
+mod speed;
 mod sweep;
 mod terminal;
 mod tournament;
@@ -45,6 +46,7 @@ enum Command {
     Merge(results::Merge),
     Report(results::Report),
     Replay(results::Replay),
+    Speed(speed::Flags),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(truebid completions bash)")]
     Completions {
@@ -87,6 +89,7 @@ fn execute(command: Command, registry: Registry) -> Result<Outcome> {
         Command::Merge(flags) => flags.execute(),
         Command::Report(flags) => flags.execute(),
         Command::Replay(flags) => flags.execute(),
+        Command::Speed(flags) => flags.execute(registry),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "truebid", &mut script);

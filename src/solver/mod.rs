@@ -5,6 +5,7 @@
 //! [`check`] tests them against the optimality conditions.
 
 mod ascent;
+mod baseline;
 mod basis;
 mod check;
 mod counts;
@@ -16,6 +17,7 @@ mod interior;
 mod least_squares;
 mod line_search;
 mod pipeline;
+mod programme;
 mod ramp_prices;
 mod replay;
 mod reserve;
@@ -29,6 +31,7 @@ mod ties;
 mod tolerance;
 mod window;
 
+pub(crate) use baseline::PlainClarabel;
 pub(crate) use counts::SolverCounts;
 pub(crate) use pipeline::{Method, Solver};
 pub(crate) use replay::SavedWindow;

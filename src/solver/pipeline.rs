@@ -136,8 +136,9 @@ impl Solver {
         let formulation = Formulation::new(window, &self.grid);
         let iterate = formulation.programme.solve(1e-9)?;
         self.ascent.rows.all = formulation.binding_rows(&iterate);
-        self.ascent
-            .run(window, &mut self.grid, tolerance, |chain, interval| iterate.values[chain * window.len + interval])
+        self.ascent.run(window, &mut self.grid, tolerance, |chain, interval| {
+            formulation.output(chain * window.len + interval, &iterate.values)
+        })
     }
 
     /// Takes the optimum that the search found, with its ties broken if `is_canonical`.

@@ -11,6 +11,7 @@ mod record;
 pub(crate) mod respond;
 pub(crate) mod run;
 mod sample;
+pub(crate) mod speed;
 pub(crate) mod sweep;
 pub(crate) mod tournament;
 pub(crate) mod words;

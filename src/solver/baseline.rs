@@ -1,0 +1,53 @@
+//! Plain Clarabel, as a careful script would use it: the yardstick for speed.
+
+use std::time::{Duration, Instant};
+
+use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver};
+
+use super::Window;
+use super::grid::Grid;
+use super::interior::Formulation;
+use super::programme::Programme;
+use crate::error::{Error, Result};
+use crate::model::Network;
+
+/// One solve per window, in the sparse angle form, updated in place, with no polish or selection.
+pub(crate) struct PlainClarabel {
+    grid: Grid,
+    last: Option<(Programme, DefaultSolver<f64>)>,
+    /// Spent in solving alone. Building and updating the problem are free.
+    pub elapsed: Duration,
+}
+
+impl PlainClarabel {
+    pub fn new(network: &Network) -> Result<Self> {
+        Ok(Self { grid: Grid::new(network)?, last: None, elapsed: Duration::ZERO })
+    }
+
+    /// The window's least cost in $/h.
+    pub fn solve(&mut self, window: &Window) -> Result<f64> {
+        let formulation = Formulation::new(window, &self.grid);
+        let programme = &formulation.programme;
+        let mut solver = match self.last.take() {
+            Some((last, mut solver)) if last.has_matrices_of(programme) => {
+                let updated = solver.update_q(&programme.cost).and_then(|()| solver.update_b(&programme.targets()));
+                updated.map_err(|error| Error::failure(format!("Clarabel refused an update: {error}")))?;
+                solver
+            }
+            _ => programme
+                .solver(DefaultSettings { presolve_enable: false, ..Default::default() })
+                .map_err(Error::failure)?,
+        };
+        let start = Instant::now();
+        solver.solve();
+        self.elapsed += start.elapsed();
+        let costs = window
+            .cells
+            .iter()
+            .enumerate()
+            .map(|(at, cell)| window.cost(cell, formulation.output(at, &solver.solution.x)));
+        let cost = costs.sum();
+        self.last = Some((formulation.programme, solver));
+        Ok(cost)
+    }
+}

@@ -1,0 +1,95 @@
+//! A sparse quadratic programme, in the form that Clarabel takes.
+
+use clarabel::algebra::CscMatrix;
+use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SupportedConeT};
+
+use super::ascent::Trouble;
+
+/// `minimise ½·Σ curvature·x² + Σ cost·x` subject to linear equations and upper bounds.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Programme {
+    pub curvature: Vec<f64>,
+    pub cost: Vec<f64>,
+    equations: Constraints,
+    bounds: Constraints,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Constraints {
+    entries: Vec<(usize, usize, f64)>,
+    targets: Vec<f64>,
+}
+
+impl Constraints {
+    fn add(&mut self, terms: &[(usize, f64)], target: f64) -> usize {
+        let row = self.targets.len();
+        self.entries.extend(terms.iter().map(|&(variable, value)| (row, variable, value)));
+        self.targets.push(target);
+        row
+    }
+}
+
+/// Clarabel's last iterate.
+pub(super) struct Iterate {
+    pub values: Vec<f64>,
+    pub equation_duals: Vec<f64>,
+    pub bound_duals: Vec<f64>,
+}
+
+impl Programme {
+    pub fn variable(&mut self, curvature: f64, cost: f64) -> usize {
+        self.curvature.push(curvature);
+        self.cost.push(cost);
+        self.cost.len() - 1
+    }
+
+    pub fn equal(&mut self, terms: &[(usize, f64)], target: f64) -> usize {
+        self.equations.add(terms, target)
+    }
+
+    /// Keeps `terms` in `[low, high]`. Returns the rows of the finite ends.
+    pub fn between(&mut self, terms: &[(usize, f64)], low: f64, high: f64) -> [Option<usize>; 2] {
+        let negated: Vec<_> = terms.iter().map(|&(variable, value)| (variable, -value)).collect();
+        [
+            low.is_finite().then(|| self.bounds.add(&negated, -low)),
+            high.is_finite().then(|| self.bounds.add(terms, high)),
+        ]
+    }
+
+    pub fn targets(&self) -> Vec<f64> {
+        [&self.equations.targets[..], &self.bounds.targets].concat()
+    }
+
+    /// Whether the two differ only in their costs and targets.
+    pub fn has_matrices_of(&self, other: &Self) -> bool {
+        (&self.curvature, &self.equations.entries, &self.bounds.entries)
+            == (&other.curvature, &other.equations.entries, &other.bounds.entries)
+    }
+
+    pub fn solver(&self, settings: DefaultSettings<f64>) -> Result<DefaultSolver<f64>, Trouble> {
+        let (size, equations, bounds) = (self.cost.len(), self.equations.targets.len(), self.bounds.targets.len());
+        let curved: Vec<usize> = (0..size).filter(|&at| self.curvature[at] != 0.0).collect();
+        let curvature = curved.iter().map(|&at| self.curvature[at]).collect();
+        let hessian = CscMatrix::new_from_triplets(size, size, curved.clone(), curved, curvature);
+        let shifted = self.bounds.entries.iter().map(|&(row, column, value)| (equations + row, column, value));
+        let (rows, columns, values) = self.equations.entries.iter().copied().chain(shifted).collect();
+        let matrix = CscMatrix::new_from_triplets(equations + bounds, size, rows, columns, values);
+        let cones = [SupportedConeT::ZeroConeT(equations), SupportedConeT::NonnegativeConeT(bounds)];
+        let settings = DefaultSettings { verbose: false, ..settings };
+        DefaultSolver::new(&hessian, &self.cost, &matrix, &self.targets(), &cones, settings)
+            .map_err(|_| "Clarabel refused the problem")
+    }
+
+    pub fn solve(&self, accuracy: f64) -> Result<Iterate, Trouble> {
+        let settings =
+            DefaultSettings { tol_gap_abs: accuracy, tol_gap_rel: accuracy, tol_feas: accuracy, ..Default::default() };
+        let mut solver = self.solver(settings)?;
+        solver.solve();
+        let (values, mut equation_duals) = (solver.solution.x, solver.solution.z);
+        if !values.iter().chain(&equation_duals).all(|value| value.is_finite()) {
+            return Err("Clarabel did not converge");
+        }
+        let bound_duals = equation_duals.split_off(self.equations.targets.len());
+        Ok(Iterate { values, equation_duals, bound_duals })
+    }
+}
