@@ -120,3 +120,15 @@ fn a_bad_grid_is_refused_before_any_work() {
         assert!(!sandbox.path("out").exists() && !sandbox.path("out.partial").exists());
     }
 }
+
+#[test]
+fn a_learner_starts_afresh_in_each_cell_and_sees_its_days_in_order() {
+    let sandbox = Sandbox::new();
+    let market = format!("{NOISY} --set strategies.peaker=bandit --days 70");
+    sandbox.run(&format!("sweep {market} --vary forecast.sigma=0,0.03 --threads 2 --out out"));
+    sandbox.run(&format!("run {market} --set forecast.sigma=0.03 --log days --out run"));
+    for rule in ["lmp+loc", "tlmp"] {
+        let total: f64 = numbers(&sandbox.rows("run/profits.csv"), &[("rule", rule)], "profit").iter().sum();
+        assert_near(&[mean(&sandbox.rows("out/sweep.csv"), "2", rule, "generator_profit")], &[total / 70.0], 1e-4);
+    }
+}
