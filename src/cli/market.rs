@@ -41,6 +41,12 @@ impl ScenarioFlags {
 pub(super) struct MarketFlags {
     #[command(flatten)]
     pub scenario: ScenarioFlags,
+    #[command(flatten)]
+    pub lab: LabFlags,
+}
+
+#[derive(Args)]
+pub(super) struct LabFlags {
     /// Pricing rules, from `truebid list`
     #[arg(long, value_name = "RULES", value_delimiter = ',', default_value = "lmp+loc,tlmp")]
     rules: Vec<Rule>,
@@ -55,9 +61,11 @@ pub(super) struct MarketFlags {
 impl MarketFlags {
     /// The market to study, and what the manifest records of it.
     pub fn open(&self, registry: Registry) -> Result<(Lab, Inputs)> {
-        self.set_up(self.scenario.load(&registry)?, registry)
+        self.lab.set_up(self.scenario.load(&registry)?, registry)
     }
+}
 
+impl LabFlags {
     pub fn set_up(&self, Loaded { scenario, files, .. }: Loaded, registry: Registry) -> Result<(Lab, Inputs)> {
         let inputs = Inputs {
             scenario_name: scenario.name.clone(),

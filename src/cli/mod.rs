@@ -15,6 +15,7 @@ mod speed;
 mod sweep;
 mod terminal;
 mod tournament;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -38,6 +39,7 @@ enum Command {
     Respond(respond::Flags),
     Tournament(tournament::Flags),
     Equilibrium(equilibrium::Flags),
+    Verify(verify::Flags),
     Sweep(sweep::Flags),
     Check(check::Flags),
     Import(import::Flags),
@@ -80,6 +82,7 @@ fn execute(command: Command, registry: Registry) -> Result<Outcome> {
         Command::Run(flags) => flags.execute(registry),
         Command::Respond(flags) => flags.execute(registry),
         Command::Equilibrium(flags) => flags.execute(registry),
+        Command::Verify(flags) => flags.execute(registry),
         Command::Sweep(flags) => flags.execute(registry),
         Command::Tournament(flags) => flags.execute(registry),
         Command::Check(flags) => flags.execute(&registry),

@@ -15,6 +15,7 @@ use crate::study::respond::RespondPlan;
 use crate::study::run::RunPlan;
 use crate::study::sweep::SweepPlan;
 use crate::study::tournament::TournamentPlan;
+use crate::study::verify::VerifyPlan;
 use crate::study::words::dollars;
 
 /// Join the shards of a study into the result that one process would have written
@@ -41,6 +42,7 @@ impl Merge {
             RunPlan::COMMAND => merge::<RunPlan>,
             RespondPlan::COMMAND => merge::<RespondPlan>,
             EquilibriumPlan::COMMAND => merge::<EquilibriumPlan>,
+            VerifyPlan::COMMAND => merge::<VerifyPlan>,
             SweepPlan::COMMAND => merge::<SweepPlan>,
             TournamentPlan::COMMAND => merge::<TournamentPlan>,
             other => {

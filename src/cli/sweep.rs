@@ -52,7 +52,7 @@ impl Flags {
             let loaded = self.market.scenario.load_with(&settings.collect::<Result<Vec<_>>>()?, &registry)?;
             seen().note(&loaded).map(|()| loaded)
         };
-        let (lab, mut inputs) = self.market.set_up(load(0)?, registry.clone())?;
+        let (lab, mut inputs) = self.market.lab.set_up(load(0)?, registry.clone())?;
         let scenario_of = |cell: usize| Ok(load(cell)?.scenario);
         let sweep = Sweep::new(lab, grid.clone(), self.days, &scenario_of)?;
         inputs.files = seen().files.iter().map(|file| (file.path.clone(), file.sha256.clone())).collect();

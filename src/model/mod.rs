@@ -9,6 +9,7 @@ mod network;
 mod offer;
 pub(crate) mod random;
 mod scenario;
+mod scenario_file;
 mod strategy_spec;
 
 pub use bid::Bid;

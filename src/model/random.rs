@@ -16,6 +16,8 @@ pub enum Stream {
     Training = 5,
     Tournament = 6,
     Market = 7,
+    /// What an audit samples.
+    Audit = 8,
 }
 
 /// A new seed that is independent of `seed` and of every other key's.

@@ -14,6 +14,7 @@ mod sample;
 pub(crate) mod speed;
 pub(crate) mod sweep;
 pub(crate) mod tournament;
+pub(crate) mod verify;
 pub(crate) mod words;
 
 pub(crate) use job::{Conclusion, DayJobs, Plan, Played, Study, Summary};

@@ -7,3 +7,4 @@ mod rival_rules;
 mod saved_files;
 mod support;
 mod sweep;
+mod verify;

@@ -1,0 +1,189 @@
+//! Proposition 2: each price lies between the finite differences of the cost that it is the slope of.
+//!
+//! A window's least cost is convex in demand and in any one output, so a true slope lies between the
+//! one-sided differences at every step size. Only the perturbed windows' costs are used.
+
+use rand::seq::{IteratorRandom, index};
+
+use super::finding::Finding;
+use super::transcript::Transcript;
+use crate::error::Result;
+use crate::market::Clearing;
+use crate::model::Step;
+use crate::model::random::{Random, Stream, generator};
+use crate::solver::{Solution, Solver, SolverCounts, Window};
+use crate::study::Lab;
+use crate::study::words::grouped;
+
+/// The step, as a share of the system's size.
+const STEP: f64 = 1e-5;
+/// The solver meets demand to 1e-12 of that size, so a difference is good to this share of the prices in play.
+const ROUNDING: f64 = 1e-6;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Target {
+    Unit(usize),
+    Bus(usize),
+}
+
+/// What everyone else's cost does per MW when they must supply a little more, or a little less.
+pub(super) struct Difference {
+    pub target: Target,
+    pub interval: usize,
+    /// 1 for more, which bounds the price from above, and −1 for less.
+    pub sign: f64,
+    pub slope: f64,
+    pub tolerance: f64,
+}
+
+pub(super) fn judge(days: &[&Transcript]) -> Finding {
+    let mut finding = Finding::applicable();
+    for day in days {
+        for &Difference { target, interval, sign, slope, tolerance } in &day.differences {
+            let (scheme, name, price) = match target {
+                Target::Unit(unit) => ("TLMP", &day.units[unit].name, day.units[unit].tlmp.prices[interval]),
+                Target::Bus(bus) => ("LMP", &day.buses[bus], day.log.lmp.row(bus)[interval]),
+            };
+            finding.tried += 1;
+            finding.check(sign * (slope - price), tolerance, || {
+                let (price, slope, side) =
+                    (grouped(price, 4), grouped(slope, 4), if sign > 0.0 { "above" } else { "below" });
+                let interval = interval + 1;
+                format!(
+                    "the {scheme} of {name} in interval {interval} is {price}, {side} the finite difference of {slope}"
+                )
+            });
+        }
+    }
+    if finding.tried == 0 { Finding::not_applicable("ramp limits fix every output that was drawn") } else { finding }
+}
+
+/// Solves perturbed copies of the windows of one day.
+pub(super) struct Prober {
+    solver: Solver,
+    rng: Random,
+    /// The intervals and targets still to probe, the latest first.
+    agenda: Vec<(usize, Target)>,
+    window: Window,
+    found: Vec<Difference>,
+}
+
+impl Prober {
+    /// Draws up to `probes` prices. Where that is not all of them, buses get at least a quarter.
+    pub fn new(lab: &Lab, probes: usize) -> Result<Self> {
+        let (scenario, mut rng) = (&lab.scenario, generator(lab.seed, Stream::Audit, &[0]));
+        let intervals = scenario.market.intervals;
+        let [units, buses] = [scenario.generators.len(), scenario.network.buses.len()].map(|count| count * intervals);
+        let at_buses = buses.min((probes / 4).max(probes.saturating_sub(units)));
+        let mut draw = |prices: usize, count: usize, target: fn(usize) -> Target| {
+            let drawn = index::sample(&mut rng, prices, count.min(prices)).into_iter();
+            drawn.map(|price| (price % intervals, target(price / intervals))).collect::<Vec<_>>()
+        };
+        let mut agenda = [draw(buses, at_buses, Target::Bus), draw(units, probes - at_buses, Target::Unit)].concat();
+        agenda.sort_by_key(|&(interval, _)| std::cmp::Reverse(interval));
+        let solver = Solver::new(&scenario.network, lab.method)?;
+        Ok(Self { solver, rng, agenda, window: Window::default(), found: Vec::new() })
+    }
+
+    pub fn probe(&mut self, clearing: &Clearing<'_>) -> Result<()> {
+        let later = self.agenda.partition_point(|&(interval, _)| interval > clearing.interval);
+        let mut targets: Vec<Target> = self.agenda.drain(later..).map(|(_, target)| target).collect();
+        self.favour_ramp_prices(clearing, &mut targets);
+        for target in targets {
+            for sign in [1.0, -1.0] {
+                let difference = self.difference(clearing, target, sign);
+                self.found.extend(difference.map_err(|error| error.at("a finite difference"))?);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self, counts: &mut SolverCounts) -> Vec<Difference> {
+        *counts += self.solver.take_counts();
+        self.found
+    }
+
+    /// Few units of a large fleet have a TLMP other than LMP, so every other plain one gives way to one that has.
+    fn favour_ramp_prices(&mut self, clearing: &Clearing<'_>, targets: &mut [Target]) {
+        let Clearing { window, solution, binding, offers, .. } = *clearing;
+        let is_plain = |unit: usize| solution.own_price(window, unit, binding) == clearing.lmp(offers[unit].bus);
+        for at in (0..targets.len()).step_by(2) {
+            if matches!(targets[at], Target::Unit(unit) if is_plain(unit)) {
+                let others = (0..offers.len()).filter(|&unit| !is_plain(unit)).map(Target::Unit);
+                targets[at] =
+                    others.filter(|other| !targets.contains(other)).choose(&mut self.rng).unwrap_or(targets[at]);
+            }
+        }
+    }
+
+    /// Absent where the unit's ramp limits forbid the step, which makes that side's bound infinite.
+    fn difference(&mut self, clearing: &Clearing<'_>, target: Target, sign: f64) -> Result<Option<Difference>> {
+        let Clearing { window, solution, binding, interval, .. } = *clearing;
+        let step_mw = sign * STEP * window.scale_mw();
+        self.window.clone_from(window);
+        let (bus, own_cell) = match target {
+            Target::Bus(bus) => {
+                self.window.demand[binding * window.buses + bus] += step_mw;
+                (bus, None)
+            }
+            Target::Unit(unit) => {
+                if !pin(&mut self.window, unit, binding, solution.output(unit, binding) - step_mw) {
+                    return Ok(None);
+                }
+                (window.chains[unit].bus, Some(window.span(unit).start + binding))
+            }
+        };
+        let price_scale = largest_price(window, solution);
+        let last_resort = 2.0 * price_scale.max(clearing.design.shortage_price.abs());
+        extend_shortage(&mut self.window, clearing.offers.len() + bus, 2.0 * step_mw.abs(), last_resort);
+        self.solver.start_from(solution);
+        let moved = self.solver.solve_for_prices(&self.window)?;
+        let rise = |cell: usize| {
+            let cost = |solution: &Solution| {
+                self.window.cost(&self.window.cells[cell], solution.output(cell / window.len, cell % window.len))
+            };
+            cost(moved) - cost(solution)
+        };
+        let rise: f64 = (0..window.cells.len()).filter(|&cell| Some(cell) != own_cell).map(rise).sum();
+        let tolerance = ROUNDING * price_scale.max(largest_price(window, moved));
+        Ok(Some(Difference { target, interval, sign, slope: rise / step_mw, tolerance }))
+    }
+}
+
+fn largest_price(window: &Window, solution: &Solution) -> f64 {
+    let prices = (0..window.buses).flat_map(|bus| (0..window.len).map(move |at| solution.lmp(bus, at)));
+    prices.fold(100.0, |largest, price| price.abs().max(largest))
+}
+
+/// Fixes a unit's output in one interval, in place of its limits there. Says whether its ramps allow that.
+fn pin(window: &mut Window, unit: usize, pinned: usize, mw: f64) -> bool {
+    let (start, span) = (window.chains[unit].start, window.span(unit));
+    let cells = &mut window.cells[span];
+    (cells[pinned].min, cells[pinned].max) = (mw, mw);
+    // The earlier intervals are narrowed to what can still reach it, so no schedule runs into a dead end.
+    for at in (0..pinned).rev() {
+        let next = cells[at + 1];
+        (cells[at].min, cells[at].max) =
+            (cells[at].min.max(next.min - next.up), cells[at].max.min(next.max + next.down));
+    }
+    let mut reach = start.map_or((f64::MIN, f64::MAX), |start| (start, start));
+    cells.iter().all(|cell| {
+        reach = (cell.min.max(reach.0 - cell.down), cell.max.min(reach.1 + cell.up));
+        reach.0 <= reach.1
+    })
+}
+
+/// Lets a bus go a little shorter than all of its demand, at a price too high to change the optimum.
+/// Every perturbed window then has a solution.
+fn extend_shortage(window: &mut Window, slack: usize, by_mw: f64, price: f64) {
+    for at in 0..window.len {
+        let cell = *window.cell_mut(slack, at);
+        let mut steps = window.steps_of(&cell).to_vec();
+        steps.iter_mut().for_each(|step| step.up_to_mw = step.up_to_mw.min(cell.max));
+        steps.dedup_by_key(|step| step.up_to_mw);
+        steps.push(Step { up_to_mw: f64::MAX, price });
+        let extended = window.priced_cell(&steps);
+        *window.cell_mut(slack, at) =
+            crate::solver::Cell { min: cell.min, max: cell.max + by_mw, size: cell.size, ..extended };
+    }
+}

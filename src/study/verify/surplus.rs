@@ -1,0 +1,65 @@
+//! The operator's surplus under one-shot TLMP: its parts (Theorem 3) and its sign (revenue adequacy).
+
+use super::finding::{Finding, Standing};
+use super::transcript::Transcript;
+use crate::study::words::{dollars, listed};
+
+/// In $, from the shadow prices and the limits alone.
+#[derive(Default)]
+struct Parts {
+    ramp_limits: f64,
+    /// The first step's ramp price on each unit's initial output.
+    initial_outputs: f64,
+    congestion: f64,
+    /// Units are paid for surplus that is spilled, and no demand pays for it.
+    spill: f64,
+}
+
+impl Parts {
+    fn of(day: &Transcript) -> Self {
+        let hours = day.market.hours();
+        let spill = -day.market.surplus_price * day.log.slack_mwh(hours).1;
+        let mut parts = Self { congestion: day.congestion_rent, spill, ..Self::default() };
+        for unit in &day.units {
+            let limit = |price: f64| if price > 0.0 { unit.offer.ramp.up } else { unit.offer.ramp.down };
+            let limited = unit.ramp_prices.iter().filter(|&&price| limit(price).is_finite());
+            parts.ramp_limits += hours * limited.map(|&price| price.abs() * limit(price)).sum::<f64>();
+            parts.initial_outputs += hours * unit.ramp_prices[0] * unit.offer.initial_mw.unwrap_or(0.0);
+        }
+        parts
+    }
+}
+
+/// Requires that the money left after settlement is the sum of its parts.
+pub(super) fn with_parts_checked(day: &Transcript, mut finding: Finding) -> Finding {
+    let parts = Parts::of(day);
+    let sum = parts.ramp_limits + parts.initial_outputs + parts.congestion + parts.spill;
+    finding.check(-(day.operator_surplus - sum).abs(), day.market_tolerance(), || {
+        format!("the operator keeps {}, but the limits are worth {}", dollars(day.operator_surplus), dollars(sum))
+    });
+    finding
+}
+
+/// A deficit is excused as far as the parts that can be negative explain it.
+pub(super) fn adequacy(day: &Transcript, has_phase_shifter: bool) -> Finding {
+    let (parts, tolerance) = (Parts::of(day), day.market_tolerance());
+    let causes = [
+        (parts.initial_outputs, "the initial ramp binds, so a unit is paid for output that it cannot shed in time"),
+        (if has_phase_shifter { parts.congestion } else { 0.0 }, "a phase shifter drives flow against the prices"),
+        (parts.spill, "spilled surplus is paid a positive price"),
+    ];
+    let explained: f64 = causes.iter().map(|(part, _)| part.min(0.0)).sum();
+    let failure = if day.operator_surplus - explained >= -tolerance { Standing::Excused } else { Standing::Broken };
+    let mut finding = Finding { tried: 1, ..Finding::applicable() };
+    finding.check_or(failure, day.operator_surplus, tolerance, || {
+        let felt = causes.iter().filter(|(part, _)| *part < -tolerance / causes.len() as f64);
+        let reasons: Vec<String> = felt.map(|(part, cause)| format!("{cause} ({})", dollars(*part))).collect();
+        let why = if failure == Standing::Excused {
+            format!("because {}", listed(&reasons))
+        } else {
+            "for no known reason".into()
+        };
+        format!("the operator's surplus is {}, {why}", dollars(day.operator_surplus))
+    });
+    finding
+}

@@ -1,0 +1,137 @@
+//! A played day as plain data, for the checks to judge.
+
+use super::differences::{Difference, Prober};
+use crate::error::Result;
+use crate::market::{ByInterval, Clearing, DispatchLog, PriceSignal, Rule, SelfScheduler};
+use crate::model::{MarketDesign, Offer};
+use crate::solver::SolverCounts;
+use crate::study::Lab;
+
+/// Money may be off by this share of the sums in play: the share of a price that the solver forgives.
+const ROUNDING: f64 = 1e-9;
+
+pub(super) struct Transcript {
+    pub market: MarketDesign,
+    pub buses: Vec<String>,
+    pub units: Vec<UnitLog>,
+    pub log: DispatchLog,
+    /// As settled under TLMP.
+    pub operator_surplus: f64,
+    /// In $, from the lines' shadow prices.
+    pub congestion_rent: f64,
+    pub differences: Vec<Difference>,
+    /// The largest price of the day, and at least 100 $/MWh.
+    pub price_scale: f64,
+}
+
+pub(super) struct UnitLog {
+    pub name: String,
+    pub offer: Offer,
+    pub dispatch_mw: Vec<f64>,
+    pub has_deviated: bool,
+    pub lmp: Settled,
+    pub tlmp: Settled,
+    /// Δ of the step into each interval.
+    pub ramp_prices: Vec<f64>,
+}
+
+/// A unit's prices under one scheme, and the lost opportunity cost that settlement logged.
+#[derive(Clone)]
+pub(super) struct Settled {
+    pub scheme: &'static str,
+    pub prices: Vec<f64>,
+    pub loc: f64,
+}
+
+impl Transcript {
+    /// Plays day 1 of a market with fixed bids, and takes finite differences for up to `probes` prices.
+    pub fn record(lab: &Lab, probes: usize, counts: &mut SolverCounts) -> Result<Self> {
+        let (lab, scenario) = (lab.under(&[Rule::LMP, Rule::TLMP]), &lab.scenario);
+        let mut world = lab.stage(&lab.lineups(&lab.strategies())?[0])?;
+        let mut prober = Prober::new(&lab, probes)?;
+        let mut ramp_prices = ByInterval::new(scenario.generators.len(), scenario.market.intervals);
+        let mut congestion_rent = 0.0;
+        let mut watch = |clearing: &Clearing<'_>| {
+            ramp_prices.set(clearing.interval, |unit| clearing.solution.ramp_price(unit, clearing.binding));
+            congestion_rent += scenario.market.hours() * clearing.solution.congestion_rent(clearing.binding);
+            prober.probe(clearing)
+        };
+        let day = world.play_watching(lab.date(1), Some(&mut watch))?;
+        let unit_log = |unit: usize| {
+            let [lmp, tlmp] = [(Rule::LMP, "LMP"), (Rule::TLMP, "TLMP")].map(|(rule, scheme)| Settled {
+                scheme,
+                prices: day.prices(rule).unit.row(unit).to_vec(),
+                loc: day.account(rule, unit).loc.unwrap_or_default(),
+            });
+            UnitLog {
+                name: scenario.generators[unit].name.clone(),
+                offer: day.delivery(unit).offer.clone(),
+                dispatch_mw: day.delivery(unit).dispatch_mw.to_vec(),
+                has_deviated: day.account(Rule::LMP, unit).deviation_mwh > 0.0,
+                lmp,
+                tlmp,
+                ramp_prices: ramp_prices.row(unit).to_vec(),
+            }
+        };
+        let prices = day.log().lmp.values().iter().chain(day.prices(Rule::TLMP).unit.values());
+        let transcript = Self {
+            market: scenario.market.clone(),
+            buses: scenario.network.buses.clone(),
+            units: (0..scenario.generators.len()).map(unit_log).collect(),
+            log: day.log().clone(),
+            operator_surplus: day.totals(Rule::TLMP).operator_surplus(),
+            congestion_rent,
+            differences: prober.finish(counts),
+            price_scale: prices.fold(100.0, |scale, price| price.abs().max(scale)),
+        };
+        *counts += world.take_counts();
+        Ok(transcript)
+    }
+
+    /// The worth in $ of one MW for one interval, at the day's largest price.
+    pub fn dollars_per_mw(&self) -> f64 {
+        self.market.hours() * self.price_scale
+    }
+
+    /// For a sum of one unit's money.
+    pub fn tolerance(&self, unit: &UnitLog) -> f64 {
+        ROUNDING * self.dollars_per_mw() * self.market.intervals as f64 * unit.size_mw()
+    }
+
+    /// For a sum of the whole market's money.
+    pub fn market_tolerance(&self) -> f64 {
+        let demand_mw: f64 = self.log.demand_mw.values().iter().map(|mw| mw.abs()).sum();
+        let units: f64 = self.units.iter().map(|unit| self.tolerance(unit)).sum();
+        units + ROUNDING * self.dollars_per_mw() * demand_mw
+    }
+
+    /// How much more, in $, a unit with `offer` would earn at `prices` by scheduling itself.
+    pub fn regret(&self, offer: &Offer, prices: &[f64], dispatch_mw: &[f64]) -> f64 {
+        self.market.hours() * SelfScheduler::default().regret(offer, PriceSignal::energy(prices), dispatch_mw)
+    }
+
+    /// The first unit that missed an instruction.
+    pub fn deviator(&self) -> Option<&UnitLog> {
+        self.units.iter().find(|unit| unit.has_deviated)
+    }
+
+    pub fn uses_slack(&self) -> bool {
+        self.log.slack_mw.values().iter().any(|&mw| mw != 0.0)
+    }
+}
+
+impl UnitLog {
+    /// Its largest output either way, and at least 100 MW.
+    pub fn size_mw(&self) -> f64 {
+        self.offer.capacity_mw.largest().max(-self.offer.min_mw.smallest()).max(100.0)
+    }
+
+    /// How far the step into `interval` could grow and shrink. Without a step, there is no limit.
+    pub fn step_room(&self, interval: usize) -> (f64, f64) {
+        let before = interval.checked_sub(1).map_or(self.offer.initial_mw, |last| Some(self.dispatch_mw[last]));
+        match before.zip(self.dispatch_mw.get(interval)) {
+            Some((before, mw)) => (self.offer.ramp.up - (mw - before), self.offer.ramp.down + (mw - before)),
+            None => (f64::INFINITY, f64::INFINITY),
+        }
+    }
+}
