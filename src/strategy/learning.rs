@@ -3,8 +3,8 @@
 /// The mean and spread of a series so far. Measured against them, a 1 MW unit's profits look like a 1,000 MW unit's.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Experience {
-    count: f64,
-    mean: f64,
+    pub count: f64,
+    pub mean: f64,
     squares: f64,
 }
 
@@ -16,19 +16,21 @@ impl Experience {
         self.squares += gap * (value - self.mean);
     }
 
-    pub fn count(&self) -> f64 {
-        self.count
+    /// Zero while the series varies by rounding alone.
+    pub fn deviation(&self) -> f64 {
+        let deviation = (self.squares / (self.count - 1.0).max(1.0)).sqrt();
+        if deviation > rounding(self.mean) { deviation } else { 0.0 }
     }
 
-    pub fn mean(&self) -> f64 {
-        self.mean
+    /// How many standard deviations make `gap`, or zero if the series has not varied.
+    pub fn in_deviations(&self, gap: f64) -> f64 {
+        if self.deviation() > 0.0 { gap / self.deviation() } else { 0.0 }
     }
+}
 
-    /// How many standard deviations `value` lies above the mean. Zero while the series varies by rounding alone.
-    pub fn standardised(&self, value: f64) -> f64 {
-        let deviation = (self.squares / self.count.max(1.0)).sqrt();
-        if deviation > 1e-9 * self.mean.abs().max(1.0) { (value - self.mean) / deviation } else { 0.0 }
-    }
+/// Differences this small between numbers of this `size` are the solver's rounding.
+fn rounding(size: f64) -> f64 {
+    1e-9 * size.abs().clamp(1.0, f64::MAX)
 }
 
 /// One of `count` things, for a `draw` from `[0, 1)`.
@@ -39,6 +41,6 @@ pub(super) fn any_of(count: usize, draw: f64) -> usize {
 /// The place of the highest score. The `draw` breaks ties, so that two learners do not explore in step.
 pub(super) fn highest(scores: &[f64], draw: f64) -> usize {
     let top = scores.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-    let tied: Vec<usize> = (0..scores.len()).filter(|&at| scores[at] >= top - 1e-9).collect();
+    let tied: Vec<usize> = (0..scores.len()).filter(|&at| scores[at] >= top - rounding(top)).collect();
     tied[any_of(tied.len(), draw)]
 }

@@ -13,6 +13,8 @@ mod reciprocator;
 mod registry;
 mod roth_erev;
 mod settings;
+#[cfg(test)]
+mod tests;
 mod view;
 
 pub(crate) use best_response::BestResponse;

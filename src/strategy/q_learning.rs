@@ -18,7 +18,7 @@ const USUAL: usize = 1;
 
 #[derive(Clone, Copy, Default)]
 struct Entry {
-    /// In $, above the mean daily profit.
+    /// In $.
     value: f64,
     visits: f64,
 }
@@ -32,7 +32,6 @@ struct QLearner {
     /// By price level, then by bid.
     table: Vec<Vec<Entry>>,
     prices: Experience,
-    profits: Experience,
     level: usize,
     chosen: usize,
 }
@@ -46,16 +45,27 @@ fn build(settings: &Settings<'_>) -> Result<Box<dyn Strategy>, SettingError> {
         least_exploration: settings.number("least_exploration", 0.02, 0.0..=1.0)?,
         table: vec![vec![Entry::default(); bids.len()]; LEVEL_EDGES.len() + 1],
         prices: Experience::default(),
-        profits: Experience::default(),
         level: USUAL,
         chosen: 0,
         bids,
     }))
 }
 
+impl QLearner {
+    /// The best value at `level`, less the mean of that over the levels.
+    ///
+    /// The shift changes no best bid. Without it all values would creep up, fastest for the bid played most.
+    fn outlook(&self, level: usize) -> f64 {
+        let best =
+            |row: &Vec<Entry>| row.iter().filter(|entry| entry.visits > 0.0).map(|entry| entry.value).reduce(f64::max);
+        let known: Vec<f64> = self.table.iter().filter_map(best).collect();
+        best(&self.table[level]).map_or(0.0, |value| value - known.iter().sum::<f64>() / known.len() as f64)
+    }
+}
+
 impl Strategy for QLearner {
     fn bid(&mut self, morning: &mut Morning<'_>) -> Bid {
-        let exploration = (-self.profits.count() / self.half_life).exp2().max(self.least_exploration);
+        let exploration = (-self.prices.count / self.half_life).exp2().max(self.least_exploration);
         let appeal = |entry: &Entry| if entry.visits == 0.0 { f64::INFINITY } else { entry.value };
         self.chosen = match morning.random() < exploration {
             true => any_of(self.bids.len(), morning.random()),
@@ -66,13 +76,9 @@ impl Strategy for QLearner {
 
     fn learn(&mut self, evening: &Evening<'_>) {
         self.prices.add(evening.mean_price);
-        self.profits.add(evening.profit);
-        let price = self.prices.standardised(evening.mean_price);
+        let price = self.prices.in_deviations(evening.mean_price - self.prices.mean);
         let next_level = LEVEL_EDGES.partition_point(|&edge| edge < price);
-        let tried = self.table[next_level].iter().filter(|entry| entry.visits > 0.0);
-        let outlook = tried.map(|entry| entry.value).reduce(f64::max).unwrap_or(0.0);
-        // Uncentred, a large steady profit would make whichever bid was played most look best.
-        let target = evening.profit - self.profits.mean() + self.discount * outlook;
+        let target = evening.profit + self.discount * self.outlook(next_level);
         let entry = &mut self.table[self.level][self.chosen];
         entry.visits += 1.0;
         entry.value += self.learning_rate.max(1.0 / entry.visits) * (target - entry.value);

@@ -42,7 +42,7 @@ impl Strategy for Reciprocator {
     }
 
     fn learn(&mut self, evening: &Evening<'_>) {
-        let low = self.benchmark.mean();
+        let low = self.benchmark.mean;
         if self.truthful_days_left > 0 {
             self.truthful_days_left -= 1;
             self.benchmark.add(evening.mean_price);

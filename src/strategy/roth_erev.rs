@@ -22,6 +22,7 @@ struct RothErev {
     temperature: f64,
     reward_scale: f64,
     propensities: Vec<f64>,
+    by_bid: Vec<Experience>,
     profits: Experience,
     chosen: usize,
 }
@@ -34,15 +35,16 @@ impl RothErev {
     fn new(settings: &Settings<'_>) -> Result<Self, SettingError> {
         let bids = grid(settings)?;
         let recency = settings.number("recency", 0.04, 0.0..=1.0)?;
-        // Above r·(N − 1), the bids that are not played grow without end and drown every reward.
+        // Above r·(N − 1), propensities grow without end by themselves, and soon drown every reward.
         let stable = (recency * (bids.len() - 1) as f64).min(0.96);
         let experimentation = settings.number("experimentation", stable, 0.0..=0.999)?;
         Ok(Self {
             recency,
             experimentation,
             temperature: settings.number("temperature", 1000.0, 1e-6..=1e12)?,
-            reward_scale: settings.number("reward_scale", 1000.0 / (1.0 - experimentation), 0.0..=1e12)?,
+            reward_scale: settings.number("reward_scale", 10_000.0 / (1.0 - experimentation), 0.0..=1e12)?,
             propensities: vec![settings.number("initial_propensity", 6000.0, 0.0..=1e12)?; bids.len()],
+            by_bid: vec![Experience::default(); bids.len()],
             profits: Experience::default(),
             chosen: 0,
             bids,
@@ -77,7 +79,11 @@ impl Strategy for RothErev {
 
     fn learn(&mut self, evening: &Evening<'_>) {
         self.profits.add(evening.profit);
-        self.reinforce(self.reward_scale * self.profits.standardised(evening.profit));
+        self.by_bid[self.chosen].add(evening.profit);
+        // Measured from any lower mark, the first fair bid would be reinforced until no other was tried.
+        let best =
+            self.by_bid.iter().filter(|tried| tried.count > 0.0).map(|tried| tried.mean).fold(f64::MIN, f64::max);
+        self.reinforce(self.reward_scale * self.profits.in_deviations(evening.profit - best));
     }
 }
 

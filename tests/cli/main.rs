@@ -7,4 +7,5 @@ mod rival_rules;
 mod saved_files;
 mod support;
 mod sweep;
+mod tournament;
 mod verify;

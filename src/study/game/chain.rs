@@ -2,6 +2,8 @@
 //!
 //! Neither method subtracts, so even the smallest masses keep their relative accuracy.
 
+use super::anderson::Anderson;
+
 /// Up to this many states are solved directly, in cubic time.
 const DIRECT_STATES: usize = 1_024;
 /// A sweep that moves no mass by this share of itself ends the iteration.
@@ -28,27 +30,27 @@ pub(super) fn directly(chain: &impl Chain) -> Vec<f64> {
     mass
 }
 
-/// Alternates an exact solve between the blocks with Gauss-Seidel sweeps over the states.
+/// Alternates Gauss-Seidel sweeps over the states with an exact solve between the blocks.
 pub(super) fn by_aggregation(chain: &impl Chain, blocks: &[usize]) -> Option<Vec<f64>> {
     const SWEEPS: usize = 4;
     let (states, count) = (chain.states(), blocks.iter().max()? + 1);
     let work = ((SWEEPS + 1) * states * chain.links(0).count()) as f64 + (count as f64).powi(3) / 20.0;
-    let mut mass = vec![1.0; states];
+    let (mut logs, mut accelerator) = (vec![0.0_f64; states], Anderson::default());
     for _ in 0..(MAX_WORK / work).min(1e5) as usize {
-        let before = mass.clone();
+        let mut mass: Vec<f64> = logs.iter().map(|log| log.exp()).collect();
         for state in (0..SWEEPS).flat_map(|_| 0..states) {
-            let (mut leaving, mut arriving) = (0.0, 0.0);
-            for (other, to, from) in chain.links(state) {
-                leaving += to;
-                arriving += from * mass[other];
-            }
+            let add =
+                |sums: (f64, f64), (other, to, from): (usize, f64, f64)| (sums.0 + to, sums.1 + from * mass[other]);
+            let (leaving, arriving) = chain.links(state).fold((0.0, 0.0), add);
             // Keeping a little of the old mass stops the sweeps from chasing a cycle for ever.
             mass[state] = 0.1 * mass[state] + 0.9 * arriving / leaving;
         }
         share_among_blocks(chain, blocks, count, &mut mass);
-        if mass.iter().zip(before).all(|(now, before)| (now - before).abs() <= ACCURACY * now) {
+        let image: Vec<f64> = mass.iter().map(|mass| mass.ln()).collect();
+        if image.iter().zip(&logs).all(|(now, before)| (now - before).abs() <= ACCURACY) {
             return Some(mass);
         }
+        logs = accelerator.next(&logs, image);
     }
     None
 }

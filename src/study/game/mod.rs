@@ -1,6 +1,7 @@
 //! Games given as a full table of payoffs: regret, pure equilibria and alpha-rank.
 
 mod alpha_rank;
+mod anderson;
 mod chain;
 #[cfg(test)]
 mod tests;

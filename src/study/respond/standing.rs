@@ -44,6 +44,11 @@ impl StandingBids {
         Ok(slot.insert(bid).clone())
     }
 
+    /// How many days one search sees. They play the last demand samples.
+    pub fn days_seen(lab: &Lab, agent: usize, spec: &StrategySpec) -> Result<u64> {
+        Ok(question(lab, agent, spec)?.1.count)
+    }
+
     /// The most market days that one search plays.
     pub fn market_days(lab: &Lab, agent: usize, spec: &StrategySpec) -> Result<u64> {
         let (_, days, budget) = question(lab, agent, spec)?;

@@ -39,8 +39,7 @@ impl TournamentPlan {
     /// Takes the full table if it fits the `budget`, and otherwise the largest sample that does.
     pub(super) fn fit(&mut self, repetitions: usize, budget: u64) -> Result<()> {
         let full_repetitions = if self.is_random { repetitions } else { 1 };
-        let full =
-            self.table_size().map(|size| (size, self.cost(self.table()).saturating_mul(full_repetitions as u64)));
+        let full = self.table_size().map(|size| (size, self.in_all(self.cost(self.table()), full_repetitions)));
         if let Some((size, cost)) = full.filter(|&(_, cost)| cost <= budget) {
             (self.matches, self.market_days) = (vec![size; full_repetitions], cost);
             return Ok(());
@@ -65,8 +64,8 @@ impl TournamentPlan {
     /// Adds sets of rivals while they fit. Fails with the cost of the smallest sample.
     fn fit_sample(&mut self, repetitions: usize, budget: u64) -> Result<(), u64> {
         let mut played = vec![self.matches_of(self.trials_alone()); repetitions];
-        let mut cost = self.cost(played[0].iter().cloned()).saturating_add(self.cost_of_walks());
-        cost = cost.saturating_mul(repetitions as u64);
+        let mut cost =
+            self.in_all(self.cost(played[0].iter().cloned()).saturating_add(self.cost_of_walks()), repetitions);
         let mut draws: Vec<_> = (0..repetitions).map(|repetition| self.draws(repetition)).collect();
         let mut sizes: Vec<(Vec<usize>, u64)> = Vec::new();
         loop {
@@ -159,6 +158,11 @@ impl TournamentPlan {
             (self.last_day() + 1 - self.first_day(&seating)) * if is_split { self.rules.len() } else { shared } as u64
         };
         seatings.map(cost).fold(0, u64::saturating_add)
+    }
+
+    /// Repetitions of one `cost`, and the searches that they share.
+    fn in_all(&self, cost: u64, repetitions: usize) -> u64 {
+        cost.saturating_mul(repetitions as u64).saturating_add(self.search_days)
     }
 
     /// The most that one repetition's walks can take.

@@ -78,6 +78,11 @@ pub(crate) struct TournamentPlan {
     pub(super) sampled_rivals: Option<usize>,
     /// How many matches each repetition plays.
     pub(super) matches: Vec<usize>,
+    /// How many of the last demand samples a search sees just as they would be scored.
+    pub(super) searched_samples: u64,
+    /// The most market days that `best-response` strategies search for.
+    pub(super) search_days: u64,
+    /// The searches included.
     pub(super) market_days: u64,
     pub(super) log: Detail,
 }

@@ -2,8 +2,11 @@
 
 use super::plan::{Detail, Entrant, Needs, TournamentPlan};
 use crate::error::{Error, Result};
+use crate::market::Rule;
 use crate::model::{Scenario, StrategySpec};
+use crate::strategy::BestResponse;
 use crate::study::Lab;
+use crate::study::respond::StandingBids;
 use crate::world::{Date, Simulation};
 
 /// Eight, so that a full table of three seats takes seconds on a small market.
@@ -44,13 +47,23 @@ pub(super) fn plan(lab: &Lab, options: Options) -> Result<(TournamentPlan, Vec<u
         return Err(Error::input(format!("--seats names {} twice. Name each once", scenario.agents[pair[0]].name)));
     }
     let entrants = field(lab, options.entrants)?;
-    let mut unseated = Needs::default();
-    for agent in (0..scenario.agents.len()).filter(|agent| !seats.contains(agent)) {
-        unseated = unseated.and(needs(lab, &scenario.agents[agent].strategy)?);
+    let (mut unseated, mut search_days, mut searched_samples) = (Needs::default(), 0, 0);
+    for (index, agent) in scenario.agents.iter().enumerate() {
+        let mut specs = entrants.iter().map(|entrant| &entrant.spec).collect();
+        if !seats.contains(&index) {
+            (unseated, specs) = (unseated.and(needs(lab, &agent.strategy)?), vec![&agent.strategy]);
+        }
+        for spec in specs.into_iter().filter(|spec| BestResponse::is(spec)) {
+            search_days += lab.search_days(index, spec)?;
+            if !scenario.is_noisy() && scenario.demand.samples.len() > 1 {
+                searched_samples = searched_samples.max(StandingBids::days_seen(lab, index, spec)?);
+            }
+        }
     }
     let all = entrants.iter().fold(unseated, |all, entrant| all.and(entrant.needs));
     let (is_random, demand_samples) = (all.repetitions || scenario.is_noisy(), scenario.demand.samples.len() as u64);
-    let days = if is_random || all.warm_up { DEFAULT_DAYS } else { demand_samples.min(MOST_DEFAULT_DAYS) };
+    let unseen_samples = demand_samples.saturating_sub(searched_samples).clamp(1, MOST_DEFAULT_DAYS);
+    let days = if is_random || all.warm_up { DEFAULT_DAYS } else { unseen_samples };
     let mut plan = TournamentPlan {
         rules: lab.rules.clone(),
         solver: lab.method,
@@ -64,6 +77,8 @@ pub(super) fn plan(lab: &Lab, options: Options) -> Result<(TournamentPlan, Vec<u
         demand_samples,
         sampled_rivals: None,
         matches: Vec::new(),
+        searched_samples,
+        search_days,
         market_days: 0,
         log: Detail::Agents,
     };
@@ -92,7 +107,11 @@ fn field(lab: &Lab, mut specs: Vec<StrategySpec>) -> Result<Vec<Entrant>> {
 fn needs(lab: &Lab, spec: &StrategySpec) -> Result<Needs> {
     let strategy = lab.build(spec)?;
     let remembers = strategy.remembers();
-    Ok(Needs { warm_up: remembers, dispatch_per_rule: remembers, repetitions: strategy.is_random() })
+    Ok(Needs {
+        warm_up: remembers,
+        dispatch_per_rule: remembers || BestResponse::is(spec),
+        repetitions: strategy.is_random(),
+    })
 }
 
 /// The agents whose output moves most on a truthful first day, since ramping is where the rules differ.
@@ -103,7 +122,7 @@ fn busiest_agents(lab: &Lab) -> Result<Vec<usize>> {
     let mut ranked: Vec<usize> = (0..agents.len()).collect();
     if agents.len() > count {
         // Neither the rules nor the seed may change who sits.
-        let mut world = Simulation::new(&lab.scenario, &[crate::market::Rule::LMP], lab.method)?;
+        let mut world = Simulation::new(&lab.scenario, &[Rule::LMP], lab.method)?;
         let day = world.play(Date { seed: 0, day: 1 }).map_err(|error| error.at("choosing the default --seats"))?;
         ranked.sort_by_cached_key(|&agent| {
             let outputs = || agents[agent].units.iter().map(|&unit| day.delivery(unit).delivered_mw);

@@ -147,7 +147,7 @@ fn method(plan: &TournamentPlan) -> String {
     };
     if plan.days < plan.demand_samples {
         let (days, samples) = (plan.days, plan.demand_samples);
-        text += &format!(" The scores cover {days} of the {samples} demand samples; `--days {samples}` covers all.");
+        text += &format!(" The scores cover {days} of the {samples} demand samples.");
     }
     if plan.log == Detail::Seats {
         text += " days.csv holds the seated agents; `--log agents` adds the others.";
@@ -159,6 +159,23 @@ fn warnings(plan: &TournamentPlan, findings: &[Finding<'_>]) -> Vec<String> {
     let mut warnings = Vec::new();
     if plan.is_random && plan.repetitions() == 1 {
         warnings.push("one repetition gives no confidence intervals. Use --repetitions 5 or more.".into());
+    }
+    if plan.sampled_rivals.is_some_and(|sets| sets < plan.entrants.len()) {
+        warnings.push(
+            "the sample has fewer sets of rivals than entrants, so it is only roughly balanced, and its intervals \
+             can miss a rare lineup with a large gain. Raise --budget."
+                .into(),
+        );
+    }
+    let first_searched = plan.demand_samples.saturating_sub(plan.searched_samples);
+    let searched = (plan.warm_up..plan.last_day()).filter(|day| day % plan.demand_samples >= first_searched).count();
+    if searched > 0 {
+        warnings.push(format!(
+            "best-response searched on the very demand of {searched} of the {}, which flatters it. \
+             Keep --warm-up and --days within the first {}, or set demand.noise.",
+            counted(plan.days, "scored day"),
+            counted(first_searched, "demand sample")
+        ));
     }
     warnings.extend(slack(findings, "demand went unserved", "shortage_mwh", |market| market.shortage_mwh));
     warnings.extend(slack(findings, "surplus was spilled", "surplus_mwh", |market| market.surplus_mwh));

@@ -1,0 +1,217 @@
+//! The contract that every registered strategy keeps, and what each kind is for.
+
+use rand::Rng;
+use rand_distr::StandardNormal;
+
+use super::{BestResponse, Evening, Morning, Registry, Strategy};
+use crate::input::{builtin_agents, load_agent, load_scenario};
+use crate::market::Rule;
+use crate::model::random::{Stream, generator};
+use crate::model::{Bid, Scenario, Setting, StrategySpec};
+use crate::study::{Lab, Season, random_market};
+
+const LEARNERS: [&str; 3] = ["roth-erev", "bandit", "q-learning"];
+
+fn agent(name: &str) -> StrategySpec {
+    load_agent(name, 1, &Registry::default()).unwrap()
+}
+
+fn spec(kind: &str, settings: &[(&str, &[f64])]) -> StrategySpec {
+    let setting =
+        |values: &[f64]| if let [one] = values { Setting::Number(*one) } else { Setting::Numbers(values.into()) };
+    let settings = settings.iter().map(|(key, values)| (key.to_string(), setting(values))).collect();
+    StrategySpec { name: kind.into(), kind: kind.into(), settings }
+}
+
+fn build(spec: &StrategySpec) -> Box<dyn Strategy> {
+    Registry::default().build(spec, 1).unwrap()
+}
+
+fn scenario(name: &str) -> Scenario {
+    load_scenario(name, &[], &Registry::default()).unwrap().scenario
+}
+
+/// Every kind with no keys, and every shipped agent. Searches are cut short.
+fn everyone() -> Vec<StrategySpec> {
+    let kinds = Registry::default().kinds().iter().map(|kind| spec(kind.name, &[])).collect::<Vec<_>>();
+    let all = kinds.into_iter().chain(builtin_agents().into_iter().map(|file| agent(file.name)));
+    let brief_search = || spec("best-response", &[("budget", &[10.0]), ("days", &[1.0])]);
+    all.map(|spec| if BestResponse::is(&spec) { brief_search() } else { spec }).collect()
+}
+
+/// The bids of agent `seat` on each of `days`. The world itself refuses an invalid bid.
+fn bids_in_market(lab: &Lab, seat: usize, spec: &StrategySpec, days: &[u64]) -> Vec<Bid> {
+    let mut strategies = lab.strategies();
+    strategies[seat] = spec.clone();
+    let mut season = Season::new(lab, &lab.lineups(&strategies).unwrap()).unwrap();
+    let play = |&day: &u64| {
+        season.play(day).unwrap_or_else(|error| panic!("{}: {error}", spec.name));
+        season.days().next().unwrap().1.bids()[seat].clone()
+    };
+    days.iter().map(play).collect()
+}
+
+/// The bids of `days` days in which `outcome` gives each bid's profit and the mean price.
+fn bids_alone(spec: &StrategySpec, seed: u64, days: u64, mut outcome: impl FnMut(&Bid) -> (f64, f64)) -> Vec<Bid> {
+    let mut strategy = build(spec);
+    let play = |day: u64| {
+        let rng = generator(seed, Stream::Strategy, &[day]);
+        let demand_mw = &[50.0, 80.0, 60.0, 90.0, 80.0, 10.0, 20.0, 30.0];
+        let bid = strategy.bid(&mut Morning { units: &[], demand_mw, interval_hours: 1.0, rng });
+        let (profit, mean_price) = outcome(&bid);
+        strategy.learn(&Evening { units: &[], days: &[], profit, mean_price, interval_hours: 1.0 });
+        bid
+    };
+    (1..=days).map(play).collect()
+}
+
+#[test]
+fn every_kind_is_shipped_as_an_agent() {
+    for kind in Registry::default().kinds() {
+        assert!(builtin_agents().iter().any(|file| agent(file.name).kind == kind.name), "{}", kind.name);
+    }
+}
+
+#[test]
+fn every_strategy_bids_validly_on_random_markets() {
+    let days: Vec<u64> = (1..=12).collect();
+    for index in 0..4 {
+        let lab = Lab::new(random_market(1, index), &[Rule::LMP_LOC]);
+        for spec in everyone() {
+            assert!(bids_in_market(&lab, 0, &spec, &days).iter().all(|bid| bid.check().is_ok()), "{}", spec.name);
+        }
+    }
+}
+
+#[test]
+fn a_seed_fixes_the_play_whatever_was_played_before() {
+    let (lab, days) = (Lab::new(scenario("example-1"), &[Rule::LMP]), (1..=30).collect::<Vec<_>>());
+    let reseeded = Lab { seed: 2, ..lab.clone() };
+    for spec in everyone() {
+        let first = bids_in_market(&lab, 1, &spec, &days);
+        let other = bids_in_market(&reseeded, 1, &spec, &days);
+        assert_eq!(bids_in_market(&lab, 1, &spec, &days), first, "{} leaks state between matches", spec.name);
+        let may_differ = build(&spec).is_random() || BestResponse::is(&spec);
+        assert!(may_differ || other == first, "{} says that it is not random", spec.name);
+        if !build(&spec).remembers() {
+            assert_eq!(bids_in_market(&lab, 1, &spec, &[30])[0], first[29], "{} says that it forgets", spec.name);
+        }
+    }
+}
+
+#[test]
+fn no_profit_or_price_leads_to_an_invalid_bid() {
+    let unstable = spec("roth-erev", &[("experimentation", &[0.96]), ("markup", &[0.0, 0.5])]);
+    for spec in everyone().into_iter().filter(|spec| build(spec).remembers()).chain([unstable]) {
+        let mut extremes = [0.0, 1e18, -1e18, 1e-300, 0.0, 5.0, 5.0].into_iter().cycle();
+        let bids = bids_alone(&spec, 1, 3_000, |_| extremes.next().map(|value| (value, value)).unwrap());
+        assert!(bids.iter().all(|bid| bid.check().is_ok()), "{}", spec.name);
+    }
+}
+
+/// What each of ten bids earns per MW beyond a steady $400, from the best bid on, and the spread of daily luck.
+type Landscape = ([f64; 10], f64);
+
+const PEAK: [f64; 10] = [50.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+const SLOPE_AND_PIT: [f64; 10] = [50.0, 45.0, 40.0, 35.0, 30.0, 25.0, 20.0, 15.0, 10.0, -500.0];
+
+/// The share of days 101 to 120, over 100 seeds, on which a learner plays the best bid.
+fn share_of_planted(spec: &StrategySpec, mw: f64, (bonuses, noise): Landscape) -> f64 {
+    let grid = super::grid::grid(&super::Settings { values: &spec.settings, intervals: 1 }).unwrap();
+    let hits = |seed: u64| {
+        let place = |bid: &Bid| (grid.iter().position(|other| other == bid).unwrap() + seed as usize) % grid.len();
+        let mut rng = generator(seed, Stream::Demand, &[]);
+        let bids = bids_alone(spec, seed, 120, |bid| {
+            let luck = noise * rng.sample::<f64, _>(StandardNormal);
+            (mw * (400.0 + luck + bonuses[place(bid)]), 30.0 + 10.0 * bid.markup + luck / 10.0)
+        });
+        bids[100..].iter().filter(|bid| place(bid) == 0).count()
+    };
+    (0..100).map(hits).sum::<usize>() as f64 / 2_000.0
+}
+
+#[test]
+fn each_learner_finds_a_planted_bid_for_a_small_unit_and_a_large_one() {
+    for name in LEARNERS {
+        for (landscape, least) in [((PEAK, 0.0), 0.9), ((PEAK, 20.0), 0.8), ((SLOPE_AND_PIT, 0.0), 0.8)] {
+            let [small, large] = [1.0, 1_000.0].map(|mw| share_of_planted(&agent(name), mw, landscape));
+            println!("planted: {name} has {small} at 1 MW and {large} at 1,000 MW in {landscape:?}");
+            assert!(small > least && (small - large).abs() < 0.02);
+        }
+    }
+}
+
+#[test]
+fn on_a_small_grid_the_experimentation_of_ames_misses_a_planted_bid() {
+    let share = share_of_planted(&spec("roth-erev", &[("experimentation", &[0.96])]), 1.0, (SLOPE_AND_PIT, 0.0));
+    println!("planted: roth-erev at 0.96 has {share}");
+    assert!(share < 0.5);
+}
+
+#[test]
+fn q_learning_answers_each_price_level_with_its_own_bid() {
+    let mut is_high = false;
+    let bids = bids_alone(&spec("q-learning", &[("markup", &[0.0, 0.5])]), 1, 400, |bid| {
+        let profit = if (bid.markup > 0.0) == is_high { 100.0 } else { 0.0 };
+        is_high = !is_high;
+        (profit, if is_high { 60.0 } else { 20.0 })
+    });
+    let right = bids.iter().enumerate().skip(300).filter(|(at, bid)| (bid.markup > 0.0) == (at % 2 == 1)).count();
+    assert!(right >= 95, "{right}");
+}
+
+#[test]
+fn the_reciprocator_punishes_a_low_price_and_then_forgives() {
+    let mut prices = [30.0, 40.0, 40.0, 31.0, 30.0, 30.0, 30.0, 40.0, 40.0].into_iter();
+    let bids = bids_alone(&agent("reciprocator"), 1, 9, |_| (0.0, prices.next().unwrap()));
+    assert_eq!(bids.iter().map(|bid| bid.markup).collect::<Vec<_>>(), [0., 0.25, 0.25, 0.25, 0., 0., 0., 0.25, 0.25]);
+}
+
+#[test]
+fn the_peak_adder_covers_the_highest_quarter_and_its_ties() {
+    let wanted = Bid::truthful().with_adders(vec![0.0, 10.0, 0.0, 10.0, 10.0, 0.0, 0.0, 0.0]);
+    assert_eq!(bids_alone(&agent("peak-adder"), 1, 1, |_| (0.0, 0.0)), [wanted]);
+}
+
+#[test]
+fn the_random_bidder_fills_its_ranges() {
+    let bids = bids_alone(&spec("random", &[("adder", &[-2.0, 6.0]), ("slope", &[0.5])]), 1, 400, |_| (0.0, 0.0));
+    let count = |low: f64| bids.iter().filter(|bid| (low..low + 4.0).contains(&bid.adder.at(0))).count();
+    assert!(count(-2.0) > 160 && count(2.0) > 160 && count(-2.0) + count(2.0) == 400);
+    assert!(bids.iter().all(|bid| bid.slope == 0.5 && bid.markup == 0.0));
+}
+
+#[test]
+fn a_ramp_that_held_a_unit_back_lowers_its_offer_the_interval_before() {
+    // G2 climbs at its limit into an LMP of 35, which is 5 above its cost. Its TLMP is its cost throughout.
+    for (rule, adders) in [(Rule::LMP, vec![-5.0, 0.0, 0.0]), (Rule::TLMP, vec![0.0; 3])] {
+        let bids = bids_in_market(&Lab::new(scenario("example-1"), &[rule]), 1, &agent("opportunity-cost"), &[1, 2]);
+        assert_eq!(bids, [Bid::truthful(), Bid::truthful().with_adders(adders)], "{rule}");
+    }
+}
+
+#[test]
+fn a_ramp_that_traps_a_unit_at_a_loss_raises_its_offer_the_intervals_before() {
+    // G2 falls at its limit through two more intervals, and loses 5 on each MW in each.
+    let lab = Lab::new(scenario("stranded-start"), &[Rule::LMP]);
+    let bids = bids_in_market(&lab, 1, &agent("opportunity-cost"), &[2]);
+    assert_eq!(bids, [Bid::truthful().with_adders(vec![10.0, 5.0, 0.0])]);
+}
+
+#[test]
+fn bad_settings_are_refused_by_key() {
+    let many: Vec<f64> = (0..101).map(f64::from).collect();
+    let cases = [
+        (spec("bandit", &[("markup", &[0.0, -2.0])]), "markup", "out of range"),
+        (spec("bandit", &[("markup", &[0.1, 0.1])]), "markup", "twice"),
+        (spec("q-learning", &[("markup", &many), ("adder", &many)]), "adder", "10201 bids"),
+        (spec("roth-erev", &[("temperature", &[0.0])]), "temperature", "out of range"),
+        (spec("random", &[("markup", &[0.5, 0.1])]), "markup", "no range"),
+        (spec("reciprocator", &[("punishment_days", &[1.5])]), "punishment_days", "whole"),
+        (spec("peak", &[("markup", &[0.1])]), "markup", "peak_share"),
+    ];
+    for (spec, key, words) in cases {
+        let error = Registry::default().build(&spec, 1).err().unwrap();
+        assert!(error.key == key && error.message.contains(words), "{error:?}");
+    }
+}
