@@ -1,11 +1,14 @@
 //! Tests that run the real binary, as a user would. One crate holds them all, so it links once.
 
 mod bad_input;
+mod equilibrium;
 mod import;
 mod reference_cases;
+mod respond;
 mod rival_rules;
 mod saved_files;
 mod support;
 mod sweep;
 mod tournament;
 mod verify;
+mod worked_values;

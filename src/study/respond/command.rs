@@ -41,6 +41,8 @@ pub(crate) struct Answer {
     /// On the searched days, where it is biased upwards.
     pub search_gain: Option<f64>,
     pub candidates: usize,
+    /// The best candidate that adds no shortage, and its gain on the searched days.
+    pub without_shortage: Option<(Bid, f64)>,
 }
 
 impl Answer {
@@ -75,7 +77,8 @@ impl Respond {
             log.curves(search.space, &found, sink);
             log.surface(search.space, &plane, &found, sink);
             let search_gain = Some(found.score.profit - found.truthful.profit);
-            Answer { bid: found.bid, search_gain, candidates: found.tried.len(), ..Answer::default() }
+            let without_shortage = found.without_shortage(search.space);
+            Answer { bid: found.bid, search_gain, candidates: found.tried.len(), without_shortage, ..Answer::default() }
         };
         Ok(found.into_iter().zip(search.views).map(answer).collect())
     }

@@ -168,11 +168,17 @@ fn warnings(plan: &RespondPlan, answers: &[(View, Answer)]) -> Vec<String> {
                 ));
             }
         }
-        let shortage = answer.best.shortage_mwh - answer.truthful.shortage_mwh;
-        if shortage > 1e-6 {
+        if let Some(shortage) = answer.best.added_shortage(&answer.truthful) {
+            let other = answer.without_shortage.as_ref().map_or(String::new(), |(bid, gain)| {
+                format!(
+                    " Of the bids tried that cause none, {} gains most: {} a searched day.",
+                    brief(bid),
+                    money(*gain)
+                )
+            });
             let mwh = grouped(shortage, if shortage < 0.01 { 6 } else { 2 });
             warnings.push(format!(
-                "The bid {view} causes a shortage of {mwh} MWh a day, so its gain may rest on market.shortage_price."
+                "The bid {view} causes a shortage of {mwh} MWh a day, so its gain may rest on market.shortage_price.{other}"
             ));
         }
     }

@@ -29,6 +29,16 @@ pub(crate) struct Found {
     pub tried: Vec<(Point, Score)>,
 }
 
+impl Found {
+    /// The best lie that pays and adds no shortage, and its gain.
+    pub fn without_shortage(&self, space: &Space) -> Option<(Bid, f64)> {
+        let served = self.tried.iter().filter(|(_, score)| score.added_shortage(&self.truthful).is_none());
+        let (point, score) = served.max_by(|a, b| a.1.profit.total_cmp(&b.1.profit))?;
+        let gain = score.profit - self.truthful.profit;
+        (gain > score.rounding()).then(|| (space.bid(point), gain))
+    }
+}
+
 /// The usual budget: generous where a day is cheap, and never too little for the space.
 pub(crate) fn usual_budget(scenario: &Scenario, space: &Space, days: u64) -> usize {
     let window = match scenario.market.window {

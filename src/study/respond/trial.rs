@@ -34,6 +34,11 @@ impl Score {
         1e-6 + 1e-9 * self.turnover
     }
 
+    /// The MWh left unserved beyond those of `truthful`, if more than rounding.
+    pub fn added_shortage(&self, truthful: &Self) -> Option<f64> {
+        Some(self.shortage_mwh - truthful.shortage_mwh).filter(|&mwh| mwh > 1e-6)
+    }
+
     pub fn mean(scores: impl ExactSizeIterator<Item = Self>) -> Self {
         let (count, mut sum) = (scores.len() as f64, Self::default());
         scores.for_each(|score| sum += score);
