@@ -7,9 +7,9 @@ use super::destination::Destination;
 use super::market::{LabFlags, ScenarioFlags, count};
 use crate::error::Result;
 use crate::input::Loaded;
+use crate::model::random_market;
 use crate::output::Inputs;
 use crate::strategy::Registry;
-use crate::study::random_market;
 use crate::study::verify::{Cases, Claim, Effort, LEAST_CANDIDATES, Verify};
 
 /// Audit the claims made for LMP and TLMP, on a scenario or on random markets

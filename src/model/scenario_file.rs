@@ -145,7 +145,7 @@ fn series(series: &Series) -> String {
 mod tests {
     use super::*;
     use crate::input::parse_scenario;
-    use crate::study::random_market;
+    use crate::model::random_market;
 
     fn assert_round_trip(scenario: &Scenario) {
         let text = scenario.to_toml();

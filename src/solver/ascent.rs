@@ -37,7 +37,19 @@ impl Ascent {
         tolerance: PowerTolerance,
         guess: impl Fn(usize, usize) -> f64,
     ) -> Result<(), Trouble> {
-        self.begin(window, grid, guess)?;
+        self.begin(window, grid, guess, 0.0)?;
+        self.climb(window, grid, tolerance, false).map(drop)
+    }
+
+    /// Returns false if it `may_give_up` and finds that ties are slowing it down.
+    pub fn climb(
+        &mut self,
+        window: &Window,
+        grid: &mut Grid,
+        tolerance: PowerTolerance,
+        may_give_up: bool,
+    ) -> Result<bool, Trouble> {
+        let mut ties_met = 0;
         let (mut steps, mut steps_in_place) = (0, 0);
         self.loose.clear();
         loop {
@@ -48,6 +60,10 @@ impl Ascent {
             }
             let is_stalled = steps_in_place > 20 + 3 * size;
             self.measure(window, grid);
+            ties_met += self.direction.repeats;
+            if may_give_up && steps > 5 && ties_met > 50 + 20 * size {
+                return Ok(false);
+            }
             let is_met = match self.direction.choose(&self.residual, tolerance.residual) {
                 Move::Outputs if is_stalled => self.move_together(window, grid, tolerance.residual),
                 Move::Outputs => self.move_outputs(window, tolerance.residual),
@@ -76,17 +92,24 @@ impl Ascent {
                 }
             };
             if is_met && !self.add_overloaded_lines(window, grid, 10.0 * tolerance.residual) {
-                return Ok(());
+                return Ok(true);
             }
         }
     }
 
-    fn begin(&mut self, window: &Window, grid: &mut Grid, guess: impl Fn(usize, usize) -> f64) -> Result<(), Trouble> {
+    /// Puts every chain at a schedule that is its best, to within `slack` $/MWh or rounding.
+    pub fn begin(
+        &mut self,
+        window: &Window,
+        grid: &mut Grid,
+        guess: impl Fn(usize, usize) -> f64,
+        slack: f64,
+    ) -> Result<(), Trouble> {
         self.rows.all.iter().filter_map(|row| row.line).for_each(|line| grid.prepare(line));
         self.rows.index(window.len);
         let fleet = &mut self.fleet;
         self.rows.bus_prices(window, grid, &mut fleet.prices);
-        let tolerance = PriceTolerance::new(&fleet.prices).force;
+        let tolerance = max(slack, PriceTolerance::new(&fleet.prices).force);
         fleet.nodes.resize(window.cells.len(), Node::default());
         fleet.net.clear();
         fleet.net.extend(window.demand.iter().map(|demand| -demand));
@@ -109,7 +132,7 @@ impl Ascent {
     }
 
     /// Finds what each row still lacks, and the free blocks that could supply it.
-    fn measure(&mut self, window: &Window, grid: &Grid) {
+    pub fn measure(&mut self, window: &Window, grid: &Grid) {
         self.measure_residual(window, grid);
         self.direction.reset(self.rows.all.len());
         for chain in (0..window.chains.len()).filter(|&chain| self.fleet.may_be_free(chain)) {

@@ -29,8 +29,8 @@ pub(super) struct Direction {
     pub outputs: Vec<f64>,
     /// The independent flat blocks, in the order of their chains.
     pub flat: Vec<FlatBlock>,
-    /// Whether some flat block repeats the others, so that the dispatch is not unique.
-    pub has_repeats: bool,
+    /// How many flat blocks repeat the others. With any, the dispatch is not unique.
+    pub repeats: usize,
     fixed: Echelon,
     /// How each row's supply answers each row's price, through the curved blocks. Empty without any.
     response: Vec<f64>,
@@ -47,15 +47,17 @@ impl Direction {
         self.fixed.reset(rows);
         self.flat.clear();
         self.response.clear();
-        self.has_repeats = false;
+        self.repeats = 0;
     }
 
     #[inline]
     pub fn add_flat(&mut self, rows: &Rows, grid: &Grid, bus: usize, block: FlatBlock) {
-        if self.fixed.push(|column| rows.column(grid, bus, block.span.clone(), column)) {
+        if self.flat.len() < rows.all.len()
+            && self.fixed.push(|column| rows.column(grid, bus, block.span.clone(), column))
+        {
             self.flat.push(block);
         } else {
-            self.has_repeats = true;
+            self.repeats += 1;
         }
     }
 
@@ -93,6 +95,11 @@ impl Direction {
     #[inline]
     pub fn flat_chains(&self) -> impl Iterator<Item = usize> {
         self.flat.chunk_by(|a, b| a.chain == b.chain).map(|blocks| blocks[0].chain)
+    }
+
+    /// A change of prices that raises what each flat block earns per MW by its entry of `gaps`.
+    pub fn closing(&self, gaps: Vec<f64>) -> Vec<f64> {
+        self.fixed.with_products(gaps)
     }
 
     /// Splits `residual` into its least-squares fit by the flat blocks, in `outputs`, and the rest, in `prices`.

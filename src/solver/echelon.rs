@@ -77,6 +77,19 @@ impl Echelon {
         }
     }
 
+    /// A vector whose product with each original vector is its entry of `products`.
+    pub fn with_products(&self, mut products: Vec<f64>) -> Vec<f64> {
+        for j in 0..products.len() {
+            let recipe = &self.recipe[j * (j + 1) / 2..][..=j];
+            products[j] = (products[j] - dot(recipe, &products[..j])) / recipe[j];
+        }
+        let mut vector = vec![0.0; self.width];
+        for (index, &pivot) in self.pivots.iter().enumerate().rev() {
+            vector[pivot] = products[index] - dot(&self.vectors[index * self.width..][..self.width], &vector);
+        }
+        vector
+    }
+
     /// Removes the rounding from a vector that should be orthogonal to every vector.
     pub fn make_orthogonal(&self, vector: &mut [f64]) {
         self.pivots.iter().for_each(|&pivot| vector[pivot] = 0.0);

@@ -34,7 +34,7 @@ impl Formulation {
         values[self.parts[cell].clone()].iter().sum()
     }
 
-    fn terms(&self, cell: usize, sign: f64) -> impl Iterator<Item = (usize, f64)> + use<> {
+    pub fn terms(&self, cell: usize, sign: f64) -> impl Iterator<Item = (usize, f64)> + use<> {
         self.parts[cell].clone().map(move |part| (part, sign))
     }
 

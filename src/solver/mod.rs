@@ -9,6 +9,7 @@ mod baseline;
 mod basis;
 mod check;
 mod counts;
+mod crossover;
 mod direction;
 mod duals;
 mod echelon;

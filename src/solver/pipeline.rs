@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ascent::{Ascent, Trouble};
 use super::check::check;
+use super::crossover::smooth;
 use super::duals::DualChoice;
 use super::echelon::zeroed;
 use super::grid::Grid;
@@ -34,6 +35,7 @@ pub(crate) struct Solver {
     ties: TieBreak,
     pub(super) duals: DualChoice,
     pub(super) solution: Solution,
+    smoothed: Window,
     net: Vec<f64>,
     counts: SolverCounts,
 }
@@ -47,6 +49,7 @@ impl Solver {
             ties: TieBreak::default(),
             duals: DualChoice::default(),
             solution: Solution::default(),
+            smoothed: Window::default(),
             net: Vec::new(),
             counts: SolverCounts::default(),
         })
@@ -108,12 +111,24 @@ impl Solver {
     }
 
     fn climb_from_last(&mut self, window: &Window, tolerance: PowerTolerance) -> Result<(), Trouble> {
+        self.begin_from_last(window)?;
+        if self.ascent.climb(window, &mut self.grid, tolerance, true)? {
+            return Ok(());
+        }
+        let outputs = |ascent: &Ascent| ascent.fleet.nodes.iter().map(|node| node.mw).collect::<Vec<_>>();
+        let (reached, len) = (outputs(&self.ascent), window.len);
+        smooth(window, &mut self.smoothed);
+        self.ascent.run(&self.smoothed, &mut self.grid, tolerance, |chain, at| reached[chain * len + at])?;
+        self.polish(window, tolerance, &outputs(&self.ascent))
+    }
+
+    fn begin_from_last(&mut self, window: &Window) -> Result<(), Trouble> {
         let (last, rows) = (&self.solution, &mut self.ascent.rows.all);
         rows.clear();
         if last.output.is_empty() || last.output.len() != window.chains.len() * last.len {
             rows.extend(window.balanced.clone().map(|interval| Row::balance(interval, 0.0)));
             let guess = |chain: usize, _| window.chains[chain].start.unwrap_or(0.0);
-            return self.ascent.run(window, &mut self.grid, tolerance, guess);
+            return self.ascent.begin(window, &mut self.grid, guess, 0.0);
         }
         let matching = |interval: usize| (window.first + interval).saturating_sub(last.first).min(last.len - 1);
         for interval in window.balanced.clone() {
@@ -128,7 +143,7 @@ impl Solver {
                 ..*row
             }));
         }
-        self.ascent.run(window, &mut self.grid, tolerance, |chain, interval| last.output(chain, matching(interval)))
+        self.ascent.begin(window, &mut self.grid, |chain, interval| last.output(chain, matching(interval)), 0.0)
     }
 
     /// An interior point is neither exact nor canonical, but it shows which limits bind.
@@ -136,9 +151,18 @@ impl Solver {
         let formulation = Formulation::new(window, &self.grid);
         let iterate = formulation.programme.solve(1e-9)?;
         self.ascent.rows.all = formulation.binding_rows(&iterate);
-        self.ascent.run(window, &mut self.grid, tolerance, |chain, interval| {
-            formulation.output(chain * window.len + interval, &iterate.values)
-        })
+        // An error just under the search's tolerance would survive it. A larger one is removed whole.
+        let rounded = |value: f64| (value * 1e5).round() / 1e5;
+        self.ascent.rows.all.iter_mut().for_each(|row| row.price = rounded(row.price));
+        let outputs: Vec<f64> =
+            (0..window.cells.len()).map(|cell| rounded(formulation.output(cell, &iterate.values))).collect();
+        self.polish(window, tolerance, &outputs)
+    }
+
+    /// Finds an exact optimum from nearly optimal `outputs`, and the prices in the ascent's rows.
+    fn polish(&mut self, window: &Window, tolerance: PowerTolerance, outputs: &[f64]) -> Result<(), Trouble> {
+        let outputs = self.ascent.cross_over(window, &mut self.grid, |chain, at| outputs[chain * window.len + at])?;
+        self.ascent.run(window, &mut self.grid, tolerance, |chain, at| outputs[chain * window.len + at])
     }
 
     /// Takes the optimum that the search found, with its ties broken if `is_canonical`.

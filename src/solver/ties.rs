@@ -31,7 +31,7 @@ impl TieBreak {
     ) -> Result<(), Trouble> {
         let tie = PriceTolerance::new(&optimum.fleet.prices).tie;
         let is_unpriced = |row: &Row| row.line.is_some() && row.price.abs() <= tie;
-        let mut is_tied = optimum.direction.has_repeats
+        let mut is_tied = optimum.direction.repeats > 0
             || !optimum.direction.flat.is_empty() && optimum.rows.all.iter().any(is_unpriced);
         self.sources.clear();
         for (index, chain) in window.chains.iter().enumerate() {

@@ -7,8 +7,9 @@ use super::{BestResponse, Evening, Morning, Registry, Strategy};
 use crate::input::{builtin_agents, load_agent, load_scenario};
 use crate::market::Rule;
 use crate::model::random::{Stream, generator};
+use crate::model::random_market;
 use crate::model::{Bid, Scenario, Setting, StrategySpec};
-use crate::study::{Lab, Season, random_market};
+use crate::study::{Lab, Season};
 
 const LEARNERS: [&str; 3] = ["roth-erev", "bandit", "q-learning"];
 

@@ -6,19 +6,19 @@ mod game;
 mod hindsight;
 mod job;
 mod lab;
-mod random_market;
 mod record;
 pub(crate) mod respond;
 pub(crate) mod run;
 mod sample;
 pub(crate) mod speed;
 pub(crate) mod sweep;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tournament;
 pub(crate) mod verify;
 pub(crate) mod words;
 
 pub(crate) use job::{Conclusion, DayJobs, Plan, Played, Study, Summary};
 pub(crate) use lab::{Lab, Lineup, Season};
-pub(crate) use random_market::random_market;
 pub(crate) use record::{Cell, Sink, Table, record};
 pub(crate) use sample::Sample;

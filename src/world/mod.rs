@@ -5,8 +5,6 @@ mod day;
 mod resources;
 mod simulation;
 mod systems;
-#[cfg(test)]
-mod tests;
 
 pub(crate) use day::Day;
 pub(crate) use simulation::{Date, Simulation};

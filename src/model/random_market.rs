@@ -3,8 +3,8 @@
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
-use crate::model::random::{Random, Stream, generator};
-use crate::model::{
+use super::random::{Random, Stream, generator};
+use super::{
     Agent, Bid, Cost, Demand, Forecast, Generator, Line, MarketDesign, Network, Profile, Ramp, Scenario, Series,
     StrategySpec, WindowLength,
 };
