@@ -3,6 +3,7 @@
 mod bad_input;
 mod equilibrium;
 mod import;
+mod long_studies;
 mod reference_cases;
 mod respond;
 mod rival_rules;
