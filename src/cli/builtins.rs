@@ -68,6 +68,12 @@ impl New {
         };
         let file = format!("{}.toml", builtin.name);
         match &self.out {
+            Some(folder) if folder.extension().is_some_and(|end| end == "toml") => {
+                let folder = folder.display();
+                return Err(Error::input(format!(
+                    "--out takes a folder, not {folder}. Leave it out, and rename {file}"
+                )));
+            }
             Some(folder) => write_files(folder, self.overwrite, &[(file.clone(), builtin.text.into())])?,
             None => create(&file, builtin.text)?,
         }

@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::market::ScenarioFlags;
+use super::market::{ScenarioFlags, agent_names};
 use super::{Outcome, terminal};
 use crate::error::Result;
 use crate::model::{Forecast, Scenario, WindowLength};
@@ -64,7 +64,7 @@ fn describe(scenario: &Scenario, peak: f64, capacity: f64) -> Summary {
     let truthful = agents.iter().filter(|agent| agent.strategy.is_truthful()).count();
     let rows = [
         ("generators", format!("{}, {} MW in all", some(scenario.generators.len(), "unit"), grouped(capacity, 1))),
-        ("agents", format!("{}, {truthful} truthful", some(agents.len(), "agent"))),
+        ("agents", format!("{}, {truthful} truthful: {}", some(agents.len(), "agent"), agent_names(scenario))),
         ("network", grid),
         ("day", format!("{} of {} minutes, {window}", some(market.intervals, "interval"), market.interval_minutes)),
         (

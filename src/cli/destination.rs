@@ -28,7 +28,7 @@ pub(super) struct Destination {
     /// Play only part I of N, for `truebid merge` to join
     #[arg(long, value_name = "I/N", requires = "out")]
     shard: Option<Shard>,
-    /// Results do not depend on it [default: all cores]
+    /// Threads to use. Results do not depend on it [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
     /// Print only warnings and errors

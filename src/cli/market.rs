@@ -2,10 +2,11 @@
 
 use clap::Args;
 
-use super::{interrupt, terminal};
+use super::{interrupt, slips, terminal};
 use crate::error::{Error, Result};
-use crate::input::{Loaded, Override, load_scenario};
+use crate::input::{Loaded, Override, builtin_scenarios, load_scenario};
 use crate::market::Rule;
+use crate::model::Scenario;
 use crate::model::limits::MAX_DAYS;
 use crate::output::Inputs;
 use crate::solver::Method;
@@ -26,7 +27,12 @@ impl ScenarioFlags {
     pub fn load_with(&self, more: &[Override], registry: &Registry) -> Result<Loaded> {
         let mut overrides: Vec<Override> = self.set.iter().map(|text| Override::parse(text)).collect::<Result<_>>()?;
         overrides.extend_from_slice(more);
-        load_scenario(&self.scenario, &overrides, registry)
+        slips::refuse_other_kinds(&self.scenario)?;
+        let mut loaded = load_scenario(&self.scenario, &overrides, registry)?;
+        loaded.warnings.extend(slips::unused_edit(&self.scenario, &builtin_scenarios()));
+        loaded.warnings.extend(slips::percentages(&loaded.scenario));
+        loaded.warnings.extend(slips::split_owner(&loaded.scenario));
+        Ok(loaded)
     }
 
     /// Loads the scenario, and shows what was assumed or ignored.
@@ -47,13 +53,13 @@ pub(super) struct MarketFlags {
 
 #[derive(Args)]
 pub(super) struct LabFlags {
-    /// Pricing rules, from `truebid list`
+    /// Pricing rules from `truebid list`, joined by commas
     #[arg(long, value_name = "RULES", value_delimiter = ',', default_value = "lmp+loc,tlmp")]
     rules: Vec<Rule>,
     /// Fixes every random draw
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
-    /// How each window is solved. The answers are the same
+    /// How each window is solved. The answers agree up to rounding
     #[arg(long, value_enum, default_value_t)]
     solver: Method,
 }
@@ -81,6 +87,16 @@ impl LabFlags {
             ..Lab::new(scenario, &distinct(&self.rules))
         };
         Ok((lab, inputs))
+    }
+}
+
+/// The names that `--agent` and `--seats` accept, or the first few.
+pub(super) fn agent_names(scenario: &Scenario) -> String {
+    const SHOWN: usize = 8;
+    let names: Vec<&str> = scenario.agents.iter().take(SHOWN).map(|agent| agent.name.as_str()).collect();
+    match scenario.agents.len() - names.len() {
+        0 => names.join(", "),
+        more => format!("{} and {more} more", names.join(", ")),
     }
 }
 

@@ -11,6 +11,7 @@ mod respond;
 mod results;
 mod run;
 mod search;
+mod slips;
 mod speed;
 mod sweep;
 mod terminal;
@@ -28,6 +29,8 @@ use crate::strategy::Registry;
 #[derive(Parser)]
 #[command(name = "truebid", version, max_term_width = 110)]
 #[command(after_help = "Example:\n  truebid respond price-taker --agent G3")]
+// So that a negative value gets its flag's own message, and is not taken for an unknown flag.
+#[command(mut_subcommands = |command: clap::Command| command.allow_negative_numbers(true))]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -52,6 +55,7 @@ enum Command {
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(truebid completions bash)")]
     Completions {
+        /// The shell to complete in
         shell: clap_complete::Shell,
     },
 }

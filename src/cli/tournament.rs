@@ -2,9 +2,9 @@
 
 use clap::{Args, value_parser};
 
-use super::Outcome;
 use super::destination::Destination;
 use super::market::{MarketFlags, count};
+use super::{Outcome, slips, terminal};
 use crate::error::{Error, Result};
 use crate::input::{builtin_agents, load_agent};
 use crate::model::StrategySpec;
@@ -58,6 +58,10 @@ impl Flags {
 fn load_entrants(sources: &[String], lab: &Lab) -> Result<Vec<StrategySpec>> {
     let builtins: Vec<&str> = builtin_agents().iter().map(|agent| agent.name).collect();
     let sources: Vec<&str> = sources.iter().map(String::as_str).collect();
+    sources
+        .iter()
+        .filter_map(|name| slips::unused_edit(name, &builtin_agents()))
+        .for_each(|slip| terminal::warn(&slip));
     let expanded = sources.iter().flat_map(|source| match *source {
         "all" => builtins.iter().copied().filter(|builtin| !sources.contains(builtin)).collect(),
         one => vec![one],

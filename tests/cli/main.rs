@@ -8,6 +8,7 @@ mod reference_cases;
 mod respond;
 mod rival_rules;
 mod saved_files;
+mod slips;
 mod support;
 mod sweep;
 mod tournament;
