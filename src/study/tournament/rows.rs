@@ -1,4 +1,4 @@
-//! The files of a tournament. docs/tournament.md explains each column.
+//! The files of a tournament. docs/output.md explains each column.
 
 use crate::study::{Table, record};
 
