@@ -4,6 +4,7 @@ mod bad_input;
 mod equilibrium;
 mod import;
 mod long_studies;
+mod manual;
 mod reference_cases;
 mod respond;
 mod rival_rules;
