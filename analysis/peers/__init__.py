@@ -1,0 +1,1 @@
+"""The same dispatch windows as truebid clears, in other tools."""
