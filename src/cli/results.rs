@@ -70,7 +70,7 @@ pub(super) struct Report {
 
 impl Report {
     pub fn execute(self) -> Result<Outcome> {
-        report::write(&self.folder, &Manifest::read(&self.folder)?)?;
+        report::redraw(&self.folder)?;
         if !self.quiet {
             terminal::say(&format!("Wrote {}.", self.folder.join("report.html").display()));
         }

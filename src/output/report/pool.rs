@@ -1,0 +1,92 @@
+//! Pools neighbouring values, so that neither memory nor the page grows with a study's length.
+
+use super::chart::Reading;
+use crate::study::words::grouped;
+
+/// The most points of a line over days.
+const MOST_DAYS: u64 = 120;
+
+/// The mean of some readings, and the range that holds them all.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Pool {
+    count: f64,
+    sums: (f64, f64),
+    range: Option<(f64, f64)>,
+}
+
+impl Pool {
+    pub fn add(&mut self, Reading { x, y, low, high }: Reading) {
+        self.count += 1.0;
+        self.sums = (self.sums.0 + x, self.sums.1 + y);
+        self.range = Some(self.range.map_or((low, high), |range| (range.0.min(low), range.1.max(high))));
+    }
+
+    pub fn reading(&self) -> Option<Reading> {
+        let (low, high) = self.range?;
+        Some(Reading { x: self.sums.0 / self.count, y: self.sums.1 / self.count, low, high })
+    }
+}
+
+/// A value for each of a run of days, which arrive in order.
+#[derive(Debug, Clone)]
+pub(super) struct ByDay {
+    days_per_pool: u64,
+    pools: Vec<Pool>,
+}
+
+impl ByDay {
+    pub fn new(days: u64) -> Self {
+        Self { days_per_pool: days.div_ceil(MOST_DAYS).max(1), pools: Vec::new() }
+    }
+
+    pub fn add(&mut self, day: u64, value: f64) {
+        if self.pools.last().is_none_or(|pool| pool.count >= self.days_per_pool as f64) {
+            self.pools.push(Pool::default());
+        }
+        self.pools.last_mut().into_iter().for_each(|pool| pool.add(Reading::at(day as f64, value)));
+    }
+
+    pub fn readings(&self) -> Vec<Reading> {
+        self.pools.iter().filter_map(Pool::reading).collect()
+    }
+
+    /// What a caption must say about the pooling.
+    pub fn note(&self) -> String {
+        if self.days_per_pool == 1 {
+            return String::new();
+        }
+        let days = grouped(self.days_per_pool as f64, 0);
+        format!(" Each point is the mean of {days} days, and the band runs from the lowest of them to the highest.")
+    }
+}
+
+/// The places of the `most` items with the largest sizes, in their first order. Earlier items win ties.
+pub(super) fn largest(sizes: impl IntoIterator<Item = f64>, most: usize) -> Vec<usize> {
+    let mut ranked: Vec<(usize, f64)> = sizes.into_iter().enumerate().collect();
+    ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut places: Vec<usize> = ranked.into_iter().take(most).map(|(place, _)| place).collect();
+    places.sort_unstable();
+    places
+}
+
+/// What a caption must say where only some of the `things` are drawn.
+pub(super) fn shown_note(shown: usize, all: usize, things: &str, which: &str) -> String {
+    if shown == all {
+        return String::new();
+    }
+    format!(" Of {} {things}, these are the {shown} {which}.", grouped(all as f64, 0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pooled_days_keep_their_mean_and_a_lone_spike() {
+        let mut by_day = ByDay::new(12_000);
+        (1..=12_000).for_each(|day| by_day.add(day, if day == 150 { 5_000.0 } else { 0.0 }));
+        let readings = by_day.readings();
+        assert_eq!(readings.len(), 120);
+        assert_eq!(readings[1], Reading { x: 150.5, y: 50.0, low: 0.0, high: 5_000.0 });
+    }
+}
