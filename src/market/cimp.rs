@@ -16,6 +16,8 @@ pub(super) const KIND: SchemeKind =
 const CUTS: [f64; 4] = [1e-4, 1e-5, 1e-6, 1e-7];
 /// The rounding in a dispatch, as a share of that size.
 const ROUNDING: f64 = 2e-14;
+/// An output that moves by less than this share of that size has not moved.
+const UNMOVED: f64 = 2e-12;
 const AT_LIMIT_MW: f64 = 1e-6;
 
 #[derive(Default)]
@@ -85,15 +87,22 @@ impl Cimp {
         self.run.fill(clearing.design, clearing.offers, &clearing.starts());
         solver.start_from(solution);
         let cut = solver.solve(&self.run)?;
-        let saving = |chain: usize, at: usize| {
-            let (mw, cell) = (solution.output(chain, at), &window.cells[window.span(chain)][at]);
-            let (fall, (below, above)) = (mw - cut.output(chain, at), window.marginal_range(cell, mw, 1e-9));
-            // The falls add up to the cut, so measuring from the LMP keeps most of their rounding out.
-            fall * (if fall > 0.0 { below } else { above } - solution.lmp(bus, at))
+        let unmoved = UNMOVED * window.scale_mw();
+        let slope = |at: usize| {
+            let (mut saving, mut fallen) = (0.0, 0.0);
+            for chain in 0..window.chains.len() {
+                let (mw, cell) = (solution.output(chain, at), &window.cells[window.span(chain)][at]);
+                let fall = mw - cut.output(chain, at);
+                if fall.abs() > unmoved {
+                    let (below, above) = window.marginal_range(cell, mw, unmoved);
+                    saving += fall * if fall > 0.0 { below } else { above };
+                    fallen += fall;
+                }
+            }
+            // The falls add up to the cut, and dividing by their own sum cancels most of their rounding.
+            saving / fallen
         };
-        let settled = if clearing.is_one_shot() { window.len } else { 1 };
-        let beyond_lmp = |at: usize| (0..window.chains.len()).map(|chain| saving(chain, at)).sum::<f64>() / cut_mw;
-        Ok((0..settled).map(|at| solution.lmp(bus, at) + beyond_lmp(at)).collect())
+        Ok((0..if clearing.is_one_shot() { window.len } else { 1 }).map(slope).collect())
     }
 }
 

@@ -38,16 +38,17 @@ impl Ascent {
         guess: impl Fn(usize, usize) -> f64,
     ) -> Result<(), Trouble> {
         self.begin(window, grid, guess, 0.0)?;
-        self.climb(window, grid, tolerance, false).map(drop)
+        self.climb(window, grid, tolerance, None).map(drop)
     }
 
-    /// Returns false if it `may_give_up` and finds that ties are slowing it down.
+    /// Returns whether it reached an optimum. Given a `patience` in steps, it gives up after that
+    /// many, or sooner if ties are slowing it down.
     pub fn climb(
         &mut self,
         window: &Window,
         grid: &mut Grid,
         tolerance: PowerTolerance,
-        may_give_up: bool,
+        patience: Option<usize>,
     ) -> Result<bool, Trouble> {
         let mut ties_met = 0;
         let (mut steps, mut steps_in_place) = (0, 0);
@@ -61,7 +62,7 @@ impl Ascent {
             let is_stalled = steps_in_place > 20 + 3 * size;
             self.measure(window, grid);
             ties_met += self.direction.repeats;
-            if may_give_up && steps > 5 && ties_met > 50 + 20 * size {
+            if patience.is_some_and(|patience| steps > patience || steps > 5 && ties_met > 50 + 20 * size) {
                 return Ok(false);
             }
             let is_met = match self.direction.choose(&self.residual, tolerance.residual) {

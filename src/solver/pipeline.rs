@@ -16,6 +16,9 @@ use super::{SavedWindow, Solution, SolverCounts, Window};
 use crate::error::{Error, Result};
 use crate::model::Network;
 
+/// This many steps of the search take about as long as one solve by Clarabel.
+const PATIENCE: usize = 1_000;
+
 /// Where the search for a window's optimum starts.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -112,13 +115,16 @@ impl Solver {
 
     fn climb_from_last(&mut self, window: &Window, tolerance: PowerTolerance) -> Result<(), Trouble> {
         self.begin_from_last(window)?;
-        if self.ascent.climb(window, &mut self.grid, tolerance, true)? {
+        if self.ascent.climb(window, &mut self.grid, tolerance, Some(PATIENCE / 3))? {
             return Ok(());
         }
         let outputs = |ascent: &Ascent| ascent.fleet.nodes.iter().map(|node| node.mw).collect::<Vec<_>>();
         let (reached, len) = (outputs(&self.ascent), window.len);
         smooth(window, &mut self.smoothed);
-        self.ascent.run(&self.smoothed, &mut self.grid, tolerance, |chain, at| reached[chain * len + at])?;
+        self.ascent.begin(&self.smoothed, &mut self.grid, |chain, at| reached[chain * len + at], 0.0)?;
+        if !self.ascent.climb(&self.smoothed, &mut self.grid, tolerance, Some(PATIENCE))? {
+            return Err("the search was too slow");
+        }
         self.polish(window, tolerance, &outputs(&self.ascent))
     }
 
@@ -151,11 +157,7 @@ impl Solver {
         let formulation = Formulation::new(window, &self.grid);
         let iterate = formulation.programme.solve(1e-9)?;
         self.ascent.rows.all = formulation.binding_rows(&iterate);
-        // An error just under the search's tolerance would survive it. A larger one is removed whole.
-        let rounded = |value: f64| (value * 1e5).round() / 1e5;
-        self.ascent.rows.all.iter_mut().for_each(|row| row.price = rounded(row.price));
-        let outputs: Vec<f64> =
-            (0..window.cells.len()).map(|cell| rounded(formulation.output(cell, &iterate.values))).collect();
+        let outputs: Vec<f64> = (0..window.cells.len()).map(|cell| formulation.output(cell, &iterate.values)).collect();
         self.polish(window, tolerance, &outputs)
     }
 

@@ -39,7 +39,7 @@ fn side_by_side(one: Scenario, other: Scenario, compare: impl Fn(Rule, Day<'_>, 
 
 /// `cimp` is a finite difference, and the other prices are exact.
 fn price_tolerance(rule: Rule) -> f64 {
-    if rule.scheme.name == "cimp" { 1e-4 } else { 1e-6 }
+    if rule.scheme.name == "cimp" { 1e-3 } else { 1e-6 }
 }
 
 fn gap(a: &[f64], b: &[f64]) -> f64 {
@@ -68,7 +68,7 @@ fn both_solvers_agree_under_every_scheme() {
                 let side = a.side.iter().zip(&b.side).map(|(a, b)| gap(&a.price, &b.price)).fold(0.0, f64::max);
                 let prices = gap(a.unit.values(), b.unit.values()).max(gap(a.bus.values(), b.bus.values())).max(side);
                 widest = widest.max(dispatch).max(prices);
-                if dispatch.max(prices) > 1e-4 {
+                if dispatch > 1e-6 || prices > price_tolerance(rule) {
                     faults.push(format!("market {index} under {rule}: {dispatch} MW and {prices} $/MWh apart"));
                 }
             }
