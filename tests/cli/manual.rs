@@ -131,6 +131,26 @@ fn a_wrong_quotation_is_noticed() {
 }
 
 #[test]
+#[ignore = "docs/reports.md and docs/performance.md are not written yet"]
+fn links_resolve_and_the_readme_lists_every_page() {
+    let pages = Page::all();
+    let mut broken = Vec::new();
+    for page in &pages {
+        for link in page.links().filter(|link| !link.starts_with("http")) {
+            let (path, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let own = project(&page.name);
+            let target = if path.is_empty() { own } else { own.with_file_name(path) };
+            if !target.exists() || !anchor.is_empty() && !Page::read(&target).has_anchor(anchor) {
+                broken.push(format!("{}: {link}", page.name));
+            }
+        }
+    }
+    let unlisted = pages[1..].iter().filter(|page| pages[0].links().all(|link| link != page.name));
+    broken.extend(unlisted.map(|page| format!("README.md has no link to {}", page.name)));
+    assert!(broken.is_empty(), "{broken:#?}");
+}
+
+#[test]
 fn every_file_column_measure_and_manifest_key_is_documented() {
     let (sandbox, output) = (Sandbox::new(), Page::read(&project("docs/output.md")));
     let (shared_columns, keys) = (output.terms("Shared columns"), output.terms("The manifest"));

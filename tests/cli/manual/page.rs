@@ -45,6 +45,18 @@ impl Page {
         page
     }
 
+    /// Where its links and images point.
+    pub fn links(&self) -> impl Iterator<Item = &str> {
+        self.prose.split("](").skip(1).filter_map(|rest| rest.split(')').next())
+    }
+
+    /// Whether a heading has this anchor, as GitHub spells it.
+    pub fn has_anchor(&self, anchor: &str) -> bool {
+        let is_dropped = |character: char| !character.is_alphanumeric() && !" -_".contains(character);
+        let spelt = |title: &str| title.to_lowercase().replace(is_dropped, "").replace(' ', "-");
+        self.prose.lines().filter_map(heading).any(|title| spelt(title) == anchor)
+    }
+
     /// The `code` in the first column of the tables under a heading.
     pub fn terms(&self, title: &str) -> BTreeSet<&str> {
         let section = self.prose.lines().skip_while(|line| heading(line) != Some(title)).skip(1);
