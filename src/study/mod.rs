@@ -6,6 +6,7 @@ mod game;
 mod hindsight;
 mod job;
 mod lab;
+mod library;
 mod record;
 pub(crate) mod respond;
 pub(crate) mod run;
@@ -20,5 +21,6 @@ pub(crate) mod words;
 
 pub(crate) use job::{Conclusion, DayJobs, Plan, Played, Study, Summary};
 pub(crate) use lab::{Lab, Lineup, Season};
+pub use library::{Market, MarketDay};
 pub(crate) use record::{Cell, Sink, Table, record};
 pub(crate) use sample::Sample;

@@ -3,6 +3,7 @@
 mod bad_input;
 mod equilibrium;
 mod import;
+mod library;
 mod long_studies;
 mod manual;
 mod reference_cases;

@@ -149,5 +149,5 @@ pub fn shared(path: &str) -> Option<PathBuf> {
 /// Says that a test is skipped, past the harness's capture of output.
 pub fn skip(reason: &str) {
     let test = std::thread::current().name().unwrap_or("a test").to_owned();
-    writeln!(std::io::stderr(), "SKIPPED {test}: {reason}").unwrap();
+    std::io::stderr().write_all(format!("SKIPPED {test}: {reason}\n").as_bytes()).unwrap();
 }
