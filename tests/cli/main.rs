@@ -1,12 +1,14 @@
 //! Tests that run the real binary, as a user would. One crate holds them all, so it links once.
 
 mod bad_input;
+mod browser;
 mod equilibrium;
 mod import;
 mod library;
 mod long_studies;
 mod manual;
 mod reference_cases;
+mod report;
 mod respond;
 mod rival_rules;
 mod saved_files;

@@ -48,6 +48,8 @@ pub(super) struct Verdict {
 
 #[derive(Serialize)]
 pub(super) struct Witness {
+    /// What it is a witness of.
+    pub role: &'static str,
     pub path: String,
     pub replay: String,
     /// Absent where the file is long.
@@ -101,10 +103,10 @@ impl Figure {
 
 impl Sheet {
     fn of(Summary { title, header, rows }: &Summary) -> Self {
-        let is_figure = |text: &String| text.trim_start_matches('-').starts_with(|first: char| first.is_ascii_digit());
+        let is_figure = |text: &str| text.replace([',', '%'], "").parse().is_ok_and(f64::is_finite);
         let is_number = |column: usize| {
             let mut cells = rows.iter().filter_map(|row| row.get(column));
-            column > 0 && cells.any(|text| is_figure(text) && !text.contains(|letter| matches!(letter, 'f'..='n')))
+            column > 0 && cells.any(|text| text.split(" to ").all(is_figure))
         };
         let columns: Vec<bool> = (0..header.len()).map(is_number).collect();
         let cells = |row: &Vec<String>| {

@@ -3,8 +3,9 @@
 use super::chart::Reading;
 use crate::study::words::grouped;
 
-/// The most points of a line over days.
+/// A line has a point for each of up to this many days. Beyond that it has `POOLS`.
 const MOST_DAYS: u64 = 120;
+const POOLS: u64 = 50;
 
 /// The mean of some readings, and the range that holds them all.
 #[derive(Debug, Clone, Copy, Default)]
@@ -36,7 +37,7 @@ pub(super) struct ByDay {
 
 impl ByDay {
     pub fn new(days: u64) -> Self {
-        Self { days_per_pool: days.div_ceil(MOST_DAYS).max(1), pools: Vec::new() }
+        Self { days_per_pool: if days > MOST_DAYS { days.div_ceil(POOLS) } else { 1 }, pools: Vec::new() }
     }
 
     pub fn add(&mut self, day: u64, value: f64) {
@@ -56,7 +57,9 @@ impl ByDay {
             return String::new();
         }
         let days = grouped(self.days_per_pool as f64, 0);
-        format!(" Each point is the mean of {days} days, and the band runs from the lowest of them to the highest.")
+        format!(
+            " Each point is the mean of up to {days} days, and the band runs from the lowest of them to the highest."
+        )
     }
 }
 
@@ -83,10 +86,10 @@ mod tests {
 
     #[test]
     fn pooled_days_keep_their_mean_and_a_lone_spike() {
-        let mut by_day = ByDay::new(12_000);
-        (1..=12_000).for_each(|day| by_day.add(day, if day == 150 { 5_000.0 } else { 0.0 }));
+        let mut by_day = ByDay::new(5_000);
+        (1..=5_000).for_each(|day| by_day.add(day, if day == 150 { 5_000.0 } else { 0.0 }));
         let readings = by_day.readings();
-        assert_eq!(readings.len(), 120);
+        assert_eq!(readings.len(), 50);
         assert_eq!(readings[1], Reading { x: 150.5, y: 50.0, low: 0.0, high: 5_000.0 });
     }
 }

@@ -8,7 +8,7 @@ use super::palette::{GREY, INK, rule_colour};
 use super::scale::Scale;
 use super::text::{self, SMALL};
 use crate::market::Rule;
-use crate::study::words::amount;
+use crate::study::words::grouped;
 
 const BAR_PIXELS: usize = 15;
 
@@ -26,6 +26,11 @@ impl Bar {
         Self { label: label.into(), rule, value, interval: None }
     }
 
+    /// Cents only where they matter.
+    fn figure(&self) -> String {
+        grouped(self.value, if (0.005..100.0).contains(&self.value.abs()) { 2 } else { 0 })
+    }
+
     fn reach(&self) -> [f64; 3] {
         let (low, high) = self.interval.unwrap_or_default();
         [self.value, low, high]
@@ -36,7 +41,7 @@ impl Bar {
 pub(crate) fn bar_chart(title: &str, unit: &str, sets: &[(String, Vec<Bar>)], shares_scale: bool) -> Chart {
     let scale = |bars: Vec<&Bar>| {
         let mut scale = Scale::covering(unit, bars.iter().flat_map(|bar| bar.reach()));
-        scale.margins.1 += bars.iter().map(|bar| text::width(&amount(bar.value), SMALL)).max().unwrap_or(0);
+        scale.margins.1 += bars.iter().map(|bar| text::width(&bar.figure(), SMALL)).max().unwrap_or(0);
         scale
     };
     let mut height = 0;
@@ -68,5 +73,5 @@ fn add_bar(panel: &mut Panel, bar: &Bar, middle: f64, half: f64) {
         let cap = |x: f64| [(x, middle), (x, middle - half / 2.0), (x, middle + half / 2.0), (x, middle)];
         panel.add_named("95% interval", Mark::line([cap(low), cap(high)].concat(), Pen::solid(INK, 1)));
     }
-    panel.add(Mark::Beside((bar.reach().into_iter().fold(0.0, f64::max), middle), amount(bar.value)));
+    panel.add(Mark::Beside((bar.reach().into_iter().fold(0.0, f64::max), middle), bar.figure()));
 }

@@ -41,7 +41,8 @@ pub(crate) struct Chart {
 
 impl Panel {
     pub fn new(title: impl Into<String>, x: &Scale, y: &Scale) -> Self {
-        Self { title: title.into(), x: x.clone(), y: y.clone(), marks: Vec::new() }
+        let squeezed = (y.core != y.ends).then(|| ("squeezed scale".into(), Mark::Boxes(Vec::new(), WASH)));
+        Self { title: title.into(), x: x.clone(), y: y.clone(), marks: squeezed.into_iter().collect() }
     }
 
     pub fn add(&mut self, mark: Mark) {
@@ -54,12 +55,16 @@ impl Panel {
 
     /// A dotted line across the panel at this height.
     pub fn add_level(&mut self, name: &str, y: f64) {
-        self.add_named(name, Mark::line(vec![(self.x.ends.0, y), (self.x.ends.1, y)], Pen::GUIDE));
+        self.add_guide(name, [(self.x.ends.0, y), (self.x.ends.1, y)]);
     }
 
     /// A dotted line up the panel at this place.
     pub fn add_divide(&mut self, name: &str, x: f64) {
-        self.add_named(name, Mark::line(vec![(x, self.y.ends.0), (x, self.y.ends.1)], Pen::GUIDE));
+        self.add_guide(name, [(x, self.y.ends.0), (x, self.y.ends.1)]);
+    }
+
+    fn add_guide(&mut self, name: &str, ends: [Point; 2]) {
+        self.marks.insert(0, (name.into(), Mark::line(ends.into(), Pen::GUIDE)));
     }
 
     /// The room that the horizontal axis needs, and whether its labels must slant.

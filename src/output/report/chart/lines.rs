@@ -1,8 +1,8 @@
 //! Line charts, with a line and perhaps a band for each rule.
 
 use super::layout::{Chart, Panel};
-use super::marks::{Mark, Marker, Pen, Point};
-use super::palette::rule_line;
+use super::marks::{Mark, Pen, Point};
+use super::palette::{Colour, GREY, rule_colour, rule_line};
 use super::scale::Scale;
 use crate::market::Rule;
 
@@ -53,8 +53,7 @@ impl Trace {
     }
 
     /// Bands would suggest values between names, and cannot show at a lone point. Those get whiskers.
-    fn ranges(&self, is_joined: bool) -> Vec<Mark> {
-        let colour = rule_line(self.rule).0.colour;
+    fn ranges(&self, is_joined: bool, colour: Colour) -> Vec<Mark> {
         let wide = self.readings.iter().filter(|reading| reading.low < reading.high);
         let whisker = |at: &Reading| Mark::line(vec![(at.x, at.low), (at.x, at.high)], Pen::solid(colour, 1));
         if !is_joined {
@@ -65,7 +64,7 @@ impl Trace {
     }
 
     fn line(&self, is_joined: bool, is_marked: bool) -> Mark {
-        let ((pen, marker), points): ((Pen, Marker), _) = (rule_line(self.rule), self.points(|at| at.y));
+        let ((pen, marker), points) = (rule_line(self.rule), self.points(|at| at.y));
         if is_joined { Mark::Line(points, pen, is_marked.then_some(marker)) } else { Mark::Dots(points, marker) }
     }
 }
@@ -89,10 +88,16 @@ pub(crate) fn line_chart(
             }
             let is_joined = trace.is_stepped || x.names.is_empty() && trace.readings.len() > 1;
             let is_marked = !trace.is_stepped && trace.readings.len() <= MOST_MARKED.0 && count <= MOST_MARKED.1;
-            trace.ranges(is_joined).into_iter().for_each(|mark| panel.add(mark));
+            // Rules that agree share one grey band, where several would blend into a colour of no rule.
+            let twins = |others: &[Trace]| others.iter().filter(|other| other.readings == trace.readings).count();
+            if twins(&traces[..at]) == 0 {
+                let colour = if twins(traces) > 1 { GREY } else { rule_colour(trace.rule) };
+                trace.ranges(is_joined, colour).into_iter().for_each(|mark| panel.add(mark));
+            }
+            keys.push((trace.name.clone(), trace.line(x.names.is_empty(), is_marked)));
             lines.push((trace.name.clone(), trace.line(is_joined, is_marked)));
         }
-        keys.extend(lines.iter().cloned());
+
         // Solid lines go behind dashed ones, which then show where the two coincide.
         lines.sort_by_key(|(_, line)| matches!(line, Mark::Line(_, pen, _) if !pen.dashes.is_empty()));
         lines.into_iter().for_each(|(name, line)| panel.add_named(&name, line));

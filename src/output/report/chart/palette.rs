@@ -15,7 +15,7 @@ pub(crate) const INK: Colour = rgb(0x1F2328);
 pub(crate) const GREY: Colour = rgb(0x8C959F);
 pub(crate) const PAPER: Colour = rgb(0xFFFFFF);
 pub(super) const GRID: Colour = rgb(0xE4E7EB);
-pub(super) const WASH: Colour = rgb(0xF1F2F4);
+pub(super) const WASH: Colour = rgb(0xEDEFF2);
 
 /// For generators. They are paler than any rule's colour.
 pub(crate) const FILLS: [Colour; 8] = [

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::market::Rule;
 use crate::model::Parameter;
 use crate::output::report::chart::{Chart, INK, Mark, Marker, PAPER, Panel, Point, Shape};
-use crate::output::report::folder::{Field, Named};
+use crate::output::report::folder::{Field, Named, entry};
 use crate::study::respond::Stance;
 
 pub(super) const STANCES: &str =
@@ -18,11 +18,11 @@ pub(super) fn parameter(name: &str) -> Option<Parameter> {
 /// The name with its unit.
 pub(super) fn axis_title(name: &str) -> String {
     let unit = match parameter(name) {
-        Some(Parameter::Markup) => "share of true cost",
+        Some(Parameter::Markup) => "share of cost",
         Some(Parameter::Adder) => "$/MWh",
         Some(Parameter::Slope) => "$/MWh per MW",
-        Some(Parameter::RampShare) => "declared ÷ true ramp",
-        Some(Parameter::CapacityShare) => "declared ÷ true capacity",
+        Some(Parameter::RampShare) => "× true ramp",
+        Some(Parameter::CapacityShare) => "× capacity",
         None => return name.into(),
     };
     format!("{name} ({unit})")
@@ -48,8 +48,8 @@ impl<T> Default for ByView<T> {
 
 impl<T> ByView<T> {
     pub fn entry(&mut self, rule: Field<'_>, stance: Field<'_>, new: impl FnOnce() -> T) -> Result<&mut T> {
-        let rules = crate::output::report::folder::entry(&mut self.0, stance.text());
-        // Rows come in runs, and naming a rule is much quicker than parsing one.
+        let rules = entry(&mut self.0, stance.text());
+        // Naming a rule is much quicker than parsing one.
         if let Some(place) = rules.iter().rposition(|(known, _)| known.to_string() == rule.text()) {
             return Ok(&mut rules[place].1);
         }

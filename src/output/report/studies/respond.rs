@@ -60,6 +60,10 @@ pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
         ),
     };
     let mut gains = Section::new("Where the gain comes from");
+    if cuts.is_empty() {
+        gains.text =
+            format!("One bid was scored. Leave out --try to search, and to see profit against the bid. {STANCES}");
+    }
     sources(folder, &agent, &mut gains)?;
     if calendar.score.count > 1 {
         daily(folder, &agent, calendar.score.count, &mut gains)?;
@@ -95,6 +99,9 @@ fn curves(agent: &str, cuts: &Named<ByView<Cut>>, searched: &str) -> Result<Sect
     let shown = largest(cuts.values().map(|views| extent(views.values().map(gain)).1), most);
     let chosen = shown_note(shown.len(), cuts.len(), "parameters", "that gain most on their own");
     section.text = format!("Wherever a curve rises above the dotted line, a lie pays. {STANCES}{searched}{chosen}");
+    if cuts.len() == 1 {
+        section.text += " Give --search a second parameter to get a heat map too.";
+    }
     for (name, views) in shown.into_iter().filter_map(|place| cuts.get_index(place)) {
         let points = || views.values().flat_map(Cut::points);
         let x = Scale::covering(&axis_title(name), points().map(|point| point.0));
@@ -103,7 +110,9 @@ fn curves(agent: &str, cuts: &Named<ByView<Cut>>, searched: &str) -> Result<Sect
         let (low, high) = extent(levels().chain([extent(points().map(|point| point.1)).1]));
         let reach = if high - low > 0.005 { high - low } else { high.abs() };
         let y = Scale::covering("Profit ($/day)", points().map(|point| point.1).chain(levels()));
-        let y = y.focused_on([low - reach, high]);
+        // Zero, where an agent prices itself out, stays on that part if it is near.
+        let floor = if (0.0..3.0 * reach).contains(&low) { (low - reach).min(0.0) } else { low - reach };
+        let y = y.focused_on([floor, high]);
         let panels =
             views.stances().flat_map(|(stance, rules)| rules.iter().map(move |(rule, cut)| (stance, *rule, cut)));
         let panels = panels.map(|(stance, rule, cut)| cut.panel(rule, stance, &x, &y)).collect();

@@ -22,7 +22,9 @@ pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
                 [claim, verdict, explanation, witness, replay].map(|field| field.text().to_owned());
             let (cases, applicable, failed) = (cases.number()?, applicable.number()?, failed.number()?);
             counts.push((claim.clone(), [applicable - failed, failed, cases - applicable]));
-            let witness = (!path.is_empty()).then_some(Witness { path, replay, text: None });
+            let is_contrast = claim == "theorem-5" && verdict != "violated";
+            let role = if is_contrast { "For contrast, a lie that pays outside the theorem's case" } else { "Witness" };
+            let witness = (!path.is_empty()).then_some(Witness { role, path, replay, text: None });
             verdicts.verdicts.push(Verdict { claim, verdict, explanation, witness });
             Ok(())
         },

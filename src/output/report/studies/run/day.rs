@@ -27,7 +27,7 @@ pub(super) struct Unit {
     pub price: Vec<f64>,
     /// Whether the step into the interval is at the upward limit, and at the downward one.
     pub at_limit: Vec<[bool; 2]>,
-    /// Over the day, in $.
+    /// Over the day, in $. What drawing power is worth counts as a cost too.
     pub cost: f64,
 }
 
@@ -74,7 +74,7 @@ impl Day {
                 unit.lmp.push(lmp.number()?);
                 unit.price.push(price.number()?);
                 unit.at_limit.push(["up", "down"].map(|side| limit.text() == side));
-                unit.cost += cost.number()?;
+                unit.cost += cost.number()? * mw.number()?.signum();
             }
             Ok(day <= number)
         })?;

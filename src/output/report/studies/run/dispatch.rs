@@ -3,7 +3,7 @@
 use super::day::{Day, Outcome, Unit};
 use crate::error::Result;
 use crate::output::report::chart::{
-    Chart, Colour, FILLS, INK, Mark, Marker, Panel, Pen, Point, Scale, Shape, extent, steps,
+    Chart, Colour, FILLS, INK, Mark, Marker, PAPER, Panel, Pen, Point, Scale, Shape, extent, steps,
 };
 use crate::output::report::page::Section;
 use crate::study::words::{counted, grouped, listed};
@@ -84,7 +84,9 @@ fn stack(panel: &mut Panel, outcome: &Outcome, layers: &[Layer]) {
 fn mark_limits(panel: &mut Panel, limits: Vec<([Vec<Point>; 2], Colour)>, radius: i32) {
     for (marked, fill) in limits {
         for (points, (name, shape)) in marked.into_iter().zip(LIMITS).filter(|(points, _)| !points.is_empty()) {
-            panel.add_named(name, Mark::Dots(points, Marker { shape, radius, fill, edge: INK }));
+            let marker = Marker { shape, radius, fill, edge: INK };
+            panel.add(Mark::Dots(points, marker));
+            panel.add_named(name, Mark::Dots(Vec::new(), Marker { fill: PAPER, ..marker }));
         }
     }
 }
@@ -121,6 +123,9 @@ pub(super) fn show(day: &Day, section: &mut Section) -> Result<()> {
                        that is at the unit's declared ramp limit, which is where pricing rules part ways. A gap below \
                        the demand line is unserved."
             .to_owned();
+    if day.outcomes.iter().flat_map(|it| it.units.values()).flat_map(|unit| &unit.mw).any(|&mw| mw < 0.0) {
+        caption += " Units that draw power hang below zero, and the stack must cover them as well as demand.";
+    }
     let fleet = day.outcomes[0].units.len();
     if layers.len() < fleet {
         let running: usize = layers.iter().map(|layer| layer.units.len()).sum();

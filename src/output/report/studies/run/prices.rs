@@ -9,8 +9,8 @@ use crate::output::report::pool::{largest, shown_note};
 use crate::study::words::{amount, listed};
 
 const MOST_UNITS: usize = 9;
-/// A price this many times the usual one is a spike.
-const SPIKE: f64 = 8.0;
+/// Prices outside these multiples of a usual low one are spikes.
+const ORDINARY: std::ops::Range<f64> = -3.0..8.0;
 
 /// One trace for each scheme, unless its rules lead to different prices.
 fn traces(day: &Day, readings: impl Fn(&Outcome) -> Vec<Reading>) -> Vec<Trace> {
@@ -38,7 +38,8 @@ fn price_chart(day: &Day, title: &str, sets: &[(String, Vec<Trace>)]) -> (Chart,
     let mut sizes: Vec<f64> = prices().map(f64::abs).collect();
     sizes.sort_by(f64::total_cmp);
     let usual = sizes.get(sizes.len() / 4).map_or(0.0, |size| size.max(15.0));
-    let y = Scale::over("Price ($/MWh)", all(), None).focused_on(prices().filter(|price| price.abs() <= SPIKE * usual));
+    let y = Scale::over("Price ($/MWh)", all(), None)
+        .focused_on(prices().filter(|price| ORDINARY.contains(&(price / usual))));
     (line_chart(&format!("{title} on day {}", day.number), sets, |_| (day.time_axis(), y.clone())), y.note())
 }
 
@@ -61,19 +62,23 @@ fn demand_prices(day: &Day, section: &mut Section) -> Result<()> {
     let (chart, scale) = price_chart(day, "The price that demand pays", &[(String::new(), traces.clone())]);
     let buses = match system[0].buses {
         1 => String::new(),
+        buses if traces.iter().flat_map(|trace| &trace.readings).all(|at| at.high - at.low < 0.005) => {
+            format!(" All {buses} buses have the same price on this day.")
+        }
         buses => {
             format!(" A line is the mean of {buses} buses by demand, and a band runs from the cheapest to the dearest.")
         }
     };
-    let tlmp = if has_tlmp(day) { " Under tlmp demand pays the LMP, so those two lines coincide." } else { "" };
+    let tlmp = if has(day, Rule::TLMP) { " Under tlmp, demand pays the LMP." } else { "" };
     let figure =
         section.show(Chart { height: 200, ..chart }, format!("Uplift is not in these prices.{tlmp}{buses}{scale}"))?;
     figure.with_numbers("Demand in MW and its price in $/MWh", &header, (0..system.len()).map(row).collect());
     Ok(())
 }
 
-fn has_tlmp(day: &Day) -> bool {
-    day.outcomes.iter().any(|outcome| outcome.rule.scheme == Rule::TLMP.scheme)
+/// Whether some rule has the scheme of this one.
+fn has(day: &Day, rule: Rule) -> bool {
+    day.outcomes.iter().any(|outcome| outcome.rule.scheme == rule.scheme)
 }
 
 fn unit_prices(day: &Day, section: &mut Section) -> Result<()> {
@@ -84,10 +89,10 @@ fn unit_prices(day: &Day, section: &mut Section) -> Result<()> {
         intervals.map(|((price, lmp), mw)| ((price - lmp) * mw).abs()).sum()
     };
     let shown = largest((0..fleet.len()).map(off_lmp), MOST_UNITS);
-    let has_lmp = day.outcomes.iter().any(|outcome| outcome.rule.scheme == Rule::LMP.scheme);
+
     let set = |&at: &usize| {
         let mut traces = traces(day, |outcome| by_interval(&outcome.units[at].price));
-        if !has_lmp {
+        if !has(day, Rule::LMP) {
             let readings = by_interval(&fleet[at].lmp);
             traces.insert(0, Trace { name: "LMP".into(), rule: Rule::LMP, readings, is_stepped: true });
         }
@@ -95,7 +100,7 @@ fn unit_prices(day: &Day, section: &mut Section) -> Result<()> {
     };
     let (chart, scale) =
         price_chart(day, "The price that each unit is paid", &shown.iter().map(set).collect::<Vec<_>>());
-    let caption = match has_tlmp(day) {
+    let caption = match has(day, Rule::TLMP) {
         true => {
             "A unit's TLMP is the LMP at its bus plus the price of its own ramp limits. The two differ only around \
                  steps where those limits bind."

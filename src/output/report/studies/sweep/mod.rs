@@ -1,17 +1,19 @@
 //! `sweep`: each measure against the varied setting.
 
+mod facets;
+
+use self::facets::{Facet, facets, settings};
 use crate::error::{Error, Result};
 use crate::market::Rule;
 use crate::output::report::chart::{Chart, Reading, Scale, Trace, line_chart};
 use crate::output::report::folder::{Folder, Named, entry};
 use crate::output::report::page::Section;
-use crate::output::report::pool::{Pool, shown_note};
+use crate::output::report::pool::Pool;
 use crate::study::sweep::Grid;
-use crate::study::words::{counted, listed};
+use crate::study::words::{amount, counted, grouped, listed};
 
-const MOST_PANELS: usize = 6;
-/// In one chart.
-const MOST_POINTS: usize = 1_200;
+/// A chart with more points than this has no table.
+const MOST_ROWS: usize = 60;
 
 /// Each measure's name, title and meaning, in the order of the page.
 const MEASURES: [(&str, &str, &str); 18] = [
@@ -35,88 +37,6 @@ const MEASURES: [(&str, &str, &str); 18] = [
     ("deviation_mwh", "Missed instructions", "How far units' output was from their dispatch."),
 ];
 
-/// One varied key as a horizontal axis.
-struct Setting<'a> {
-    key: &'a str,
-    values: &'a [String],
-    /// How many cells pass before its value changes.
-    stride: usize,
-    /// Absent unless all values are numbers.
-    numbers: Option<Vec<f64>>,
-    /// Each value's place from the left.
-    ranks: Vec<usize>,
-}
-
-impl<'a> Setting<'a> {
-    fn new(key: &'a str, values: &'a [String], stride: usize) -> Self {
-        let number = |value: &String| value.parse().ok().filter(|number: &f64| number.is_finite());
-        let numbers: Option<Vec<f64>> = values.iter().map(number).collect();
-        let rank = |at: usize| numbers.as_ref().map_or(at, |all| all.iter().filter(|&&other| other < all[at]).count());
-        Self { key, values, stride, ranks: (0..values.len()).map(rank).collect(), numbers }
-    }
-
-    fn value_in(&self, cell: usize) -> usize {
-        cell / self.stride % self.values.len()
-    }
-
-    fn scale(&self) -> Scale {
-        let unit = match self.key.rsplit('.').next().unwrap_or_default() {
-            "sigma" => " (forecast error per step, share of demand)",
-            "noise" => " (share of demand)",
-            "window" | "lookback" | "intervals" => " (intervals)",
-            "ramp_scale" => " (× true ramps)",
-            name if name.ends_with("_price") || ["deviation_penalty", "cost", "adder"].contains(&name) => " ($/MWh)",
-            _ => "",
-        };
-        let title = format!("{}{unit}", self.key);
-        match &self.numbers {
-            Some(numbers) if numbers.iter().all(|it| it.fract() == 0.0) => {
-                Scale::covering(&title, numbers.clone()).whole()
-            }
-            Some(numbers) => Scale::covering(&title, numbers.clone()),
-            None => Scale::of_names(&title, self.values.to_vec()),
-        }
-    }
-}
-
-/// A panel of every chart.
-struct Facet<'a> {
-    title: String,
-    along: &'a Setting<'a>,
-    /// The other settings' values. Where it is empty, the panel pools them all.
-    fixed: Vec<(&'a Setting<'a>, usize)>,
-    values_per_point: usize,
-}
-
-/// A panel for each combination of the other settings, or failing that one for each setting. Also says which.
-fn facets<'a>(settings: &'a [Setting<'a>], cells: usize, rules: usize) -> (Vec<Facet<'a>>, String) {
-    let by_merit = settings.iter().rev().max_by_key(|setting| (setting.values.len(), setting.numbers.is_some()));
-    let Some(along) = by_merit else { return Default::default() };
-    let facet = |title, along: &'a Setting<'a>, fixed, panels: usize| {
-        let values_per_point = along.values.len().div_ceil((MOST_POINTS / panels / rules).clamp(8, 150));
-        Facet { title, along, fixed, values_per_point }
-    };
-    let combinations = cells / along.values.len();
-    if combinations > MOST_PANELS {
-        let varied: Vec<&Setting<'_>> = settings.iter().filter(|setting| setting.values.len() > 1).collect();
-        let shown = varied.len().min(MOST_PANELS);
-        let note = format!(
-            " The grid has too many combinations to draw, so each panel follows one setting and averages over the \
-             others. Its band runs from the lowest to the highest 95% limit among the averaged cells.{}",
-            shown_note(shown, varied.len(), "settings", "given first")
-        );
-        return (varied[..shown].iter().map(|along| facet(String::new(), along, Vec::new(), shown)).collect(), note);
-    }
-    let combination = |cell: usize| {
-        let others = settings.iter().filter(|setting| setting.key != along.key);
-        let fixed: Vec<_> = others.map(|setting| (setting, setting.value_in(cell))).collect();
-        let names: Vec<String> =
-            fixed.iter().map(|(it, value)| format!("{} = {}", it.key, it.values[*value])).collect();
-        facet(names.join(", "), along, fixed, combinations)
-    };
-    ((0..cells).filter(|&cell| along.value_in(cell) == 0).map(combination).collect(), String::new())
-}
-
 #[derive(Default)]
 struct Measure {
     unit: String,
@@ -132,11 +52,7 @@ pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
     if cells == 0 || rules.is_empty() {
         return Err(folder.damaged_plan(if cells == 0 { "vary" } else { "rules" }, "a list is empty"));
     }
-    let setting = |stride: &mut usize, at: usize| {
-        *stride /= grid.axes[at].values.len();
-        Some(Setting::new(&grid.axes[at].key, &grid.axes[at].values, *stride))
-    };
-    let settings: Vec<Setting<'_>> = (0..grid.axes.len()).scan(cells, setting).collect();
+    let settings = settings(&grid);
     let (facets, pooling) = facets(&settings, cells, rules.len());
     let measures = read_measures(folder, &facets, &names)?;
 
@@ -153,9 +69,14 @@ pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
     for (name, measure) in measures.iter().filter(|(_, measure)| !measure.pools.is_empty()) {
         let known = MEASURES.into_iter().find(|(known, ..)| known == name);
         let (_, title, meaning) = known.unwrap_or((name, name, ""));
-        match measure.is_ever_nonzero {
-            true => section.show(chart(title, measure, &facets, &rules), meaning).map(drop)?,
-            false => zeros.push(name.clone()),
+        if !measure.is_ever_nonzero {
+            zeros.push(name.clone());
+            continue;
+        }
+        let figure = section.show(chart(title, measure, &facets, &rules), meaning)?;
+        if measure.pools.len() <= MOST_ROWS {
+            let (title, header) = (format!("The numbers, in {}", measure.unit), ["setting", "rule", "mean", "band"]);
+            figure.with_numbers(&title, &header, numbers(measure, &facets, &names));
         }
     }
     if !zeros.is_empty() {
@@ -176,12 +97,9 @@ fn read_measures(folder: &Folder<'_>, facets: &[Facet<'_>], rules: &[String]) ->
             (entry(&mut measures, name.text()), rule.place_in(rules)?, low.up_to(high)?.unwrap_or((y, y)));
         unit.text().clone_into(&mut measure.unit);
         measure.is_ever_nonzero |= y != 0.0;
-        for (place, Facet { along, fixed, values_per_point, .. }) in facets.iter().enumerate() {
-            if fixed.iter().all(|(setting, value)| setting.value_in(cell) == *value) {
-                let value = along.value_in(cell);
-                let x = along.numbers.as_ref().map_or(value as f64, |numbers| numbers[value]);
-                let pool = measure.pools.entry((place, rule, along.ranks[value] / values_per_point)).or_default();
-                pool.add(Reading { x, y, low, high });
+        for (place, facet) in facets.iter().enumerate() {
+            if let Some((point, x)) = facet.point_of(cell) {
+                measure.pools.entry((place, rule, point)).or_default().add(Reading { x, y, low, high });
             }
         }
         Ok(())
@@ -197,7 +115,17 @@ fn chart(title: &str, measure: &Measure, facets: &[Facet<'_>], rules: &[Rule]) -
     };
     let sets: Vec<(String, Vec<Trace>)> = (0..facets.len()).map(|at| (facets[at].title.clone(), traces(at))).collect();
     let y = Scale::over(&measure.unit, sets.iter().flat_map(|(_, traces)| traces), None);
-    let mut scales = facets.iter().map(|facet| facet.along.scale());
-    let chart = line_chart(title, &sets, |_| (scales.next().unwrap_or_else(|| y.clone()), y.clone()));
+    let mut scales: Vec<Scale> = facets.iter().map(|facet| facet.along.scale()).collect();
+    let chart = line_chart(title, &sets, |_| (scales.remove(0), y.clone()));
     Chart { is_narrow: facets.len() == 1, height: 180, ..chart }
+}
+
+fn numbers(measure: &Measure, facets: &[Facet<'_>], rules: &[String]) -> Vec<Vec<String>> {
+    let figure = |value: f64| if measure.unit.starts_with('$') { amount(value) } else { grouped(value, 3) };
+    let row = |(&(place, rule, _), pool): (&(usize, usize, usize), &Pool)| {
+        let Reading { x, y, low, high } = pool.reading()?;
+        let band = if low < high { format!("{} to {}", figure(low), figure(high)) } else { "-".into() };
+        Some(vec![facets[place].describe(x), rules[rule].clone(), figure(y), band])
+    };
+    measure.pools.iter().filter_map(row).collect()
 }
