@@ -195,7 +195,7 @@ fn large_studies_give_small_pages_that_say_what_was_pooled() {
     for (study, notes) in [
         ("run fleet.toml", ["Of 1,000 units, these are the 9", "988 other agents"]),
         ("run example-2 --days 10000 --set demand.noise=0.05", ["mean of up to 200 days", "Of the first "]),
-        (&grid, ["averages over the others", "pools up to 2 neighbouring values"]),
+        (&grid, ["averages over the others", "average up to 2 neighbouring values"]),
     ] {
         let page = report(&sandbox, study);
         assert!(page.len() < 1_000_000, "{study}: {} bytes", page.len());

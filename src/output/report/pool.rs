@@ -7,24 +7,31 @@ use crate::study::words::grouped;
 const MOST_DAYS: u64 = 120;
 const POOLS: u64 = 50;
 
-/// The mean of some readings, and the range that holds them all.
+/// Some readings, taken together.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Pool {
     count: f64,
-    sums: (f64, f64),
+    sums: [f64; 4],
     range: Option<(f64, f64)>,
 }
 
 impl Pool {
     pub fn add(&mut self, Reading { x, y, low, high }: Reading) {
         self.count += 1.0;
-        self.sums = (self.sums.0 + x, self.sums.1 + y);
+        self.sums.iter_mut().zip([x, y, low, high]).for_each(|(sum, more)| *sum += more);
         self.range = Some(self.range.map_or((low, high), |range| (range.0.min(low), range.1.max(high))));
     }
 
-    pub fn reading(&self) -> Option<Reading> {
-        let (low, high) = self.range?;
-        Some(Reading { x: self.sums.0 / self.count, y: self.sums.1 / self.count, low, high })
+    /// The mean reading, between the means of the limits.
+    pub fn mean(&self) -> Reading {
+        let [x, y, low, high] = self.sums.map(|sum| sum / self.count.max(1.0));
+        Reading { x, y, low, high }
+    }
+
+    /// The mean reading, in the range that holds them all.
+    fn spread(&self) -> Reading {
+        let (low, high) = self.range.unwrap_or_default();
+        Reading { low, high, ..self.mean() }
     }
 }
 
@@ -48,7 +55,7 @@ impl ByDay {
     }
 
     pub fn readings(&self) -> Vec<Reading> {
-        self.pools.iter().filter_map(Pool::reading).collect()
+        self.pools.iter().map(Pool::spread).collect()
     }
 
     /// What a caption must say about the pooling.

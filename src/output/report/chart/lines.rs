@@ -8,6 +8,7 @@ use crate::market::Rule;
 
 /// Beyond this many points on a line, or in a chart, markers would only clutter it.
 const MOST_MARKED: (usize, usize) = (25, 400);
+/// Of each of up to four bands. More are paler, so that together they hide no line.
 const BAND_OPACITY: f64 = 0.16;
 
 /// A value with the range around it.
@@ -53,13 +54,13 @@ impl Trace {
     }
 
     /// Bands would suggest values between names, and cannot show at a lone point. Those get whiskers.
-    fn ranges(&self, is_joined: bool, colour: Colour) -> Vec<Mark> {
+    fn ranges(&self, is_joined: bool, colour: Colour, opacity: f64) -> Vec<Mark> {
         let wide = self.readings.iter().filter(|reading| reading.low < reading.high);
         let whisker = |at: &Reading| Mark::line(vec![(at.x, at.low), (at.x, at.high)], Pen::solid(colour, 1));
         if !is_joined {
             return wide.map(whisker).collect();
         }
-        let band = |_| Mark::Band([self.points(|at| at.low), self.points(|at| at.high)], colour, BAND_OPACITY);
+        let band = |_| Mark::Band([self.points(|at| at.low), self.points(|at| at.high)], colour, opacity);
         wide.take(1).map(band).collect()
     }
 
@@ -92,7 +93,8 @@ pub(crate) fn line_chart(
             let twins = |others: &[Trace]| others.iter().filter(|other| other.readings == trace.readings).count();
             if twins(&traces[..at]) == 0 {
                 let colour = if twins(traces) > 1 { GREY } else { rule_colour(trace.rule) };
-                trace.ranges(is_joined, colour).into_iter().for_each(|mark| panel.add(mark));
+                let opacity = BAND_OPACITY / traces.len().div_ceil(4) as f64;
+                trace.ranges(is_joined, colour, opacity).into_iter().for_each(|mark| panel.add(mark));
             }
             keys.push((trace.name.clone(), trace.line(x.names.is_empty(), is_marked)));
             lines.push((trace.name.clone(), trace.line(is_joined, is_marked)));

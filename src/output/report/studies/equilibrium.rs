@@ -78,7 +78,9 @@ fn bids(players: &[Player], agents: &Named<ByView<Path>>, has_many_adders: bool)
         let mean =
             if has_many_adders && parameter == Parameter::Adder { " Adders are means over the day." } else { "" };
         let chosen = shown_note(shown.len(), agents.len(), "agents", "that stray furthest from the truth");
-        let caption = format!("An agent tells the truth where its line lies on the dotted one.{mean}{chosen}");
+        let caption = format!(
+            "An agent tells the truth where its line lies on the dotted one. A lone marker means that play ended at the start.{mean}{chosen}"
+        );
         section.show(Chart { columns, ..chart }, caption)?;
     }
     Ok(section)

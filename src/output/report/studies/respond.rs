@@ -26,6 +26,10 @@ pub(super) struct Cut {
     pub best: Option<Point>,
 }
 
+fn curve(rule: Rule, points: Vec<Point>) -> Mark {
+    Mark::line(points, Pen::solid(rule_colour(rule), 2))
+}
+
 impl Cut {
     fn points(&self) -> impl Iterator<Item = &Point> {
         self.through_truth.iter().chain(&self.through_best)
@@ -39,7 +43,7 @@ impl Cut {
         };
         let mut panel = Panel::new(format!("{rule}, {stance}: {outcome}"), x, y);
         panel.add_level("truthful profit", self.truthful_profit);
-        panel.add_named(&rule.to_string(), Mark::line(self.through_truth.clone(), Pen::solid(rule_colour(rule), 2)));
+        panel.add_named(&rule.to_string(), curve(rule, self.through_truth.clone()));
         if self.through_best != self.through_truth {
             let pen = Pen { dashes: "5 4", ..Pen::solid(GREY, 2) };
             panel.add_named("other parameters at their best", Mark::line(self.through_best.clone(), pen));
@@ -52,12 +56,10 @@ impl Cut {
 pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
     let (agent, calendar): (String, Calendar) = (folder.option("agent")?, folder.option("calendar")?);
     let cuts = read_cuts(folder)?;
+    // It goes into the titles, so that a saved chart is not taken for the scored gain.
     let searched = match calendar.is_exact() {
         true => String::new(),
-        false => format!(
-            " These are means over the {} that the search saw. The gains at the top of the page come from other days.",
-            counted(calendar.search.count, "day")
-        ),
+        false => format!(", on the {} that the search saw", counted(calendar.search.count, "day")),
     };
     let mut gains = Section::new("Where the gain comes from");
     if cuts.is_empty() {
@@ -98,7 +100,11 @@ fn curves(agent: &str, cuts: &Named<ByView<Cut>>, searched: &str) -> Result<Sect
     let gain = |cut: &Cut| extent(cut.through_truth.iter().map(|point| point.1)).1 - cut.truthful_profit;
     let shown = largest(cuts.values().map(|views| extent(views.values().map(gain)).1), most);
     let chosen = shown_note(shown.len(), cuts.len(), "parameters", "that gain most on their own");
-    section.text = format!("Wherever a curve rises above the dotted line, a lie pays. {STANCES}{searched}{chosen}");
+    section.text = format!("Wherever a curve rises above the dotted line, a lie pays. {STANCES}{chosen}");
+    if !searched.is_empty() {
+        section.text += " A bid looks best on the days that it was fitted to, so quote the gains at the top of the \
+                         page, which come from other days.";
+    }
     if cuts.len() == 1 {
         section.text += " Give --search a second parameter to get a heat map too.";
     }
@@ -116,13 +122,14 @@ fn curves(agent: &str, cuts: &Named<ByView<Cut>>, searched: &str) -> Result<Sect
         let panels =
             views.stances().flat_map(|(stance, rules)| rules.iter().map(move |(rule, cut)| (stance, *rule, cut)));
         let panels = panels.map(|(stance, rule, cut)| cut.panel(rule, stance, &x, &y)).collect();
-        let mut caption = format!("The solid line changes {name} alone, and keeps the rest of the bid truthful.");
+        let mut caption = format!("The solid line joins the bids tried that change {name} alone.");
         if views.values().any(|cut| cut.through_best != cut.through_truth) {
-            caption +=
-                " The dashed line keeps the rest as in the best bid. Each title gives the gain of the whole best bid.";
+            caption += " The dashed line keeps the other parameters as in the best bid. Each title gives the gain of the whole best bid.";
         }
-        let chart = views.chart(format!("Profit of {agent} against its {name}"), panels);
-        section.show(Chart { height: 200, ..chart }, caption + y.note())?;
+        let chart = views.chart(format!("Profit of {agent} against its {name}{searched}"), panels);
+        let rules = views.stances().flat_map(|(_, rules)| rules);
+        let keys = rules.map(|(rule, _)| (rule.to_string(), curve(*rule, Vec::new()))).collect();
+        section.show(Chart { height: 200, keys, ..chart }, caption + y.note())?;
     }
     Ok(section)
 }

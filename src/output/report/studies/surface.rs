@@ -23,9 +23,10 @@ impl Cells {
         values.sort_by(f64::total_cmp);
         values.dedup();
         let (count, values_per_cell) = (values.len(), values.len().div_ceil(most));
-        let half_step = if let [first, second, ..] = values[..] { (second - first) / 2.0 } else { 0.5 };
+        // The map ends where the search did, unless that leaves it no width.
+        let overhang = if count > 1 { 0.0 } else { 0.5 };
         let inner = (values_per_cell..count).step_by(values_per_cell).map(|at| (values[at - 1] + values[at]) / 2.0);
-        let edges = [values[0] - half_step].into_iter().chain(inner).chain([values[count - 1] + half_step]).collect();
+        let edges = [values[0] - overhang].into_iter().chain(inner).chain([values[count - 1] + overhang]).collect();
         Self { edges, values_per_cell }
     }
 
@@ -42,7 +43,7 @@ impl Cells {
     }
 
     fn scale(&self, name: &str) -> Scale {
-        Scale::covering(&axis_title(name), self.edges.iter().copied()).tight()
+        Scale::covering(&axis_title(name), self.edges.iter().copied())
     }
 }
 
@@ -96,7 +97,7 @@ pub(super) fn section(folder: &Folder<'_>, agent: &str, cuts: &Named<ByView<Cut>
     if across.values_per_cell * up.values_per_cell > 1 {
         caption += &format!(" A cell shows the best of up to {} bids.", across.values_per_cell * up.values_per_cell);
     }
-    let chart = views.chart(format!("Gain of {agent} in $/day, by {x_name} and {y_name}"), panels);
-    section.show(Chart { height: 220, keys: shades.keys(), ..chart }, caption + searched)?;
+    let chart = views.chart(format!("Gain of {agent} in $/day, by {x_name} and {y_name}{searched}"), panels);
+    section.show(Chart { height: 220, keys: shades.keys(), ..chart }, caption)?;
     Ok(section)
 }

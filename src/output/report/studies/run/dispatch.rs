@@ -44,9 +44,12 @@ fn layers(day: &Day) -> Vec<Layer> {
         };
         let group = rest.split_off(..count).unwrap_or_default();
         let (low, high) = extent(group.iter().map(|unit| unit.2));
-        let name = match group {
-            [(only, ..)] => fleet.keys()[*only].clone(),
-            _ => format!("{} at {} to {} $/MWh", counted(count as u64, "unit"), grouped(low, 1), grouped(high, 1)),
+        let names = |count: usize| group[..count].iter().map(|unit| fleet.keys()[unit.0].clone()).collect::<Vec<_>>();
+        let name = match (count, grouped(low, 1), grouped(high, 1)) {
+            (..=2, ..) => listed(&names(count)),
+            // Groups of one cost would otherwise share a name, and so a key in the legend.
+            (_, low, high) if low == high => format!("{} and {} more at {low} $/MWh", names(1)[0], count - 1),
+            (_, low, high) => format!("{} at {low} to {high} $/MWh", counted(count as u64, "unit")),
         };
         layers.push(Layer { name, units: group.iter().map(|unit| unit.0).collect() });
     }
@@ -60,9 +63,10 @@ fn stack(panel: &mut Panel, outcome: &Outcome, layers: &[Layer]) {
     for (layer, colour) in layers.iter().zip(FILLS) {
         let (units, before) = (|| layer.units.iter().map(|&at| &outcome.units[at]), edges.clone());
         let mut marked: [Vec<Point>; 2] = Default::default();
-        for at in 0..intervals {
+        let [above, below] = &mut edges;
+        for (at, (above, below)) in above.iter_mut().zip(below).enumerate() {
             let mw: f64 = units().map(|unit| unit.mw[at]).sum();
-            let edge = &mut edges[usize::from(mw < 0.0)][at];
+            let edge = if mw < 0.0 { below } else { above };
             let sides = [0, 1].map(|side| units().any(|unit| unit.at_limit[at][side]));
             let apart = if sides == [true; 2] { 0.22 } else { 0.0 };
             for (side, aside) in [-apart, apart].into_iter().enumerate().filter(|(side, _)| sides[*side]) {
@@ -110,8 +114,12 @@ pub(super) fn show(day: &Day, section: &mut Section) -> Result<()> {
     });
     let (x, y, layers) = (day.time_axis(), Scale::covering("Output (MW)", heights), layers(day));
     let panel = |(outcome, rules): &(&Outcome, Vec<String>)| {
-        let mut panel =
-            Panel::new(if dispatches.len() > 1 { format!("Under {}", listed(rules)) } else { String::new() }, &x, &y);
+        let title = match rules.len() {
+            _ if dispatches.len() == 1 => String::new(),
+            ..=8 => format!("Under {}", listed(rules)),
+            many => format!("Under {} and {} other rules", rules[0], many - 1),
+        };
+        let mut panel = Panel::new(title, &x, &y);
         stack(&mut panel, outcome, &layers);
         panel
     };

@@ -100,7 +100,7 @@ pub(super) fn facets<'a>(settings: &'a [Setting<'a>], cells: usize, rules: usize
         let shown = varied.len().min(MOST_PANELS);
         let note = format!(
             " The grid has too many combinations to draw, so each panel follows one setting and averages over the \
-             others. Its band runs from the lowest to the highest 95% limit among the averaged cells.{}",
+             others. A band lies between the averages of those cells' 95% limits.{}",
             shown_note(shown, varied.len(), "settings", "given first")
         );
         return (varied[..shown].iter().map(|along| facet(String::new(), along, Vec::new(), shown)).collect(), note);

@@ -62,8 +62,7 @@ pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
         _ => &pooling,
     };
     if let Some(most) = facets.iter().map(|facet| facet.values_per_point).max().filter(|&most| most > 1) {
-        text +=
-            &format!(" A point also pools up to {most} neighbouring values of the setting, and its band spans them.");
+        text += &format!(" A point and its band also average up to {most} neighbouring values of the setting.");
     }
     let (mut section, mut zeros) = (Section::new("Each measure against the setting"), Vec::new());
     for (name, measure) in measures.iter().filter(|(_, measure)| !measure.pools.is_empty()) {
@@ -110,7 +109,7 @@ fn read_measures(folder: &Folder<'_>, facets: &[Facet<'_>], rules: &[String]) ->
 fn chart(title: &str, measure: &Measure, facets: &[Facet<'_>], rules: &[Rule]) -> Chart {
     let traces = |place: usize| {
         let pools = |rule: usize| measure.pools.range((place, rule, 0)..(place, rule + 1, 0));
-        let trace = |(at, &rule)| Trace::new(rule, pools(at).filter_map(|(_, pool)| pool.reading()).collect());
+        let trace = |(at, &rule)| Trace::new(rule, pools(at).map(|(_, pool)| pool.mean()).collect());
         rules.iter().enumerate().map(trace).filter(|trace| !trace.readings.is_empty()).collect()
     };
     let sets: Vec<(String, Vec<Trace>)> = (0..facets.len()).map(|at| (facets[at].title.clone(), traces(at))).collect();
@@ -123,9 +122,9 @@ fn chart(title: &str, measure: &Measure, facets: &[Facet<'_>], rules: &[Rule]) -
 fn numbers(measure: &Measure, facets: &[Facet<'_>], rules: &[String]) -> Vec<Vec<String>> {
     let figure = |value: f64| if measure.unit.starts_with('$') { amount(value) } else { grouped(value, 3) };
     let row = |(&(place, rule, _), pool): (&(usize, usize, usize), &Pool)| {
-        let Reading { x, y, low, high } = pool.reading()?;
+        let Reading { x, y, low, high } = pool.mean();
         let band = if low < high { format!("{} to {}", figure(low), figure(high)) } else { "-".into() };
-        Some(vec![facets[place].describe(x), rules[rule].clone(), figure(y), band])
+        vec![facets[place].describe(x), rules[rule].clone(), figure(y), band]
     };
-    measure.pools.iter().filter_map(row).collect()
+    measure.pools.iter().map(row).collect()
 }
