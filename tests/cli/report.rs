@@ -192,7 +192,9 @@ fn large_studies_give_small_pages_that_say_what_was_pooled() {
     let costs = (0..300).map(|cost| cost.to_string()).collect::<Vec<_>>().join(",");
     let grid =
         format!("sweep example-1 --days 1 --vary generator.G2.cost={costs} --vary generator.G1.cost=1,2,3,4,5,6,7");
+    sandbox.write("long.toml", format!("format = 1\n[demand]\nmw = {:?}\n{}", [5; 2_000], unit(1)));
     for (study, notes) in [
+        ("run long.toml", ["the first 336 of 2,000 intervals", "the first 150 of 336 rows"]),
         ("run fleet.toml", ["Of 1,000 units, these are the 9", "988 other agents"]),
         ("run example-2 --days 10000 --set demand.noise=0.05", ["mean of up to 200 days", "Of the first "]),
         (&grid, ["averages over the others", "average up to 2 neighbouring values"]),

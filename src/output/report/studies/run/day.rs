@@ -5,6 +5,9 @@ use crate::market::Rule;
 use crate::output::report::chart::Scale;
 use crate::output::report::folder::{Folder, Named, entry};
 
+/// A longer day is cut short, since its steps would be too narrow to see. This is two weeks of hours.
+pub(super) const MOST_INTERVALS: u64 = 336;
+
 pub(super) struct Day {
     pub number: u64,
     minutes: f64,
@@ -65,10 +68,10 @@ impl Day {
         let names: Vec<String> = rules.iter().map(Rule::to_string).collect();
         let blank = |&rule| Outcome { rule, units: Named::new(), system: Vec::new() };
         let mut outcomes: Vec<Outcome> = rules.iter().map(blank).collect();
-        let columns = ["day", "rule", "generator", "delivered_mw", "lmp", "price", "cost", "ramp_limit"];
-        folder.read_while("intervals.csv", columns, |[day, rule, name, mw, lmp, price, cost, limit]| {
+        let columns = ["day", "interval", "rule", "generator", "delivered_mw", "lmp", "price", "cost", "ramp_limit"];
+        folder.read_while("intervals.csv", columns, |[day, interval, rule, name, mw, lmp, price, cost, limit]| {
             let day = day.count()?;
-            if day == number {
+            if day == number && interval.count()? <= MOST_INTERVALS {
                 let unit = entry(&mut outcomes[rule.place_in(&names)?].units, name.text());
                 unit.mw.push(mw.number()?);
                 unit.lmp.push(lmp.number()?);
@@ -81,7 +84,7 @@ impl Day {
         let columns = ["day", "rule", "interval", "demand_mw", "price"];
         folder.read_while("buses.csv", columns, |[day, rule, interval, demand, price]| {
             let day = day.count()?;
-            if day == number {
+            if day == number && interval.count()? <= MOST_INTERVALS {
                 let system = &mut outcomes[rule.place_in(&names)?].system;
                 if interval.count()? > system.len() as u64 {
                     system.push(System::default());

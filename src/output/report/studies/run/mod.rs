@@ -5,7 +5,7 @@ mod dispatch;
 mod money;
 mod prices;
 
-use self::day::Day;
+use self::day::{Day, MOST_INTERVALS};
 use crate::error::Result;
 use crate::market::Rule;
 use crate::output::report::folder::Folder;
@@ -23,8 +23,8 @@ pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
     let scenario = &folder.manifest.scenario;
     let count = |list: &serde_json::Value| list.as_array().map_or(1, Vec::len) as u64;
     let series = rules.len() as u64 * (count(&scenario["generators"]) + count(&scenario["network"]["buses"]));
-    let reach = (MOST_ROWS / series.saturating_mul(scenario["market"]["intervals"].as_u64().unwrap_or(1)).max(1))
-        .clamp(1, days.max(1));
+    let intervals = scenario["market"]["intervals"].as_u64().unwrap_or(1);
+    let reach = (MOST_ROWS / series.saturating_mul(intervals).max(1)).clamp(1, days.max(1));
 
     let mut earnings = Section::new("Who earns what");
     money::by_agent(folder, &rules, days, &mut earnings)?;
@@ -38,6 +38,10 @@ pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
     let minutes = scenario["market"]["interval_minutes"].as_f64().unwrap_or(60.0);
     let detail = |title: String, number: u64| {
         let (day, mut section) = (Day::read(folder, &rules, number, minutes)?, Section::new(title));
+        if intervals > MOST_INTERVALS {
+            section.text =
+                format!("These charts show the first {MOST_INTERVALS} of {}. ", counted(intervals, "interval"));
+        }
         dispatch::show(&day, &mut section)?;
         prices::show(&day, &mut section)?;
         Ok(section)
@@ -48,8 +52,8 @@ pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
     if worst_day > 1 {
         let mut worst = detail(format!("A hard day: day {worst_day}"), worst_day)?;
         let among = format!("{} {}", if reach < days { "the first" } else { "all" }, counted(reach, "day"));
-        worst.text =
-            format!("Of {among}, this one has the largest lost opportunity cost under any rule: {}.", dollars(loc));
+        worst.text +=
+            &format!("Of {among}, this one has the largest lost opportunity cost under any rule: {}.", dollars(loc));
         worst.is_folded = true;
         sections.push(worst);
     }
