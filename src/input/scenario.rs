@@ -13,6 +13,8 @@ use crate::model::limits::{MAX_GENERATORS, MAX_LINES};
 use crate::strategy::Registry;
 
 const FORMAT: f64 = 1.0;
+const SYSTEM_KEYS: &[&str] = &["generators", "lines", "ramp_scale"];
+const FORECAST_KEYS: &[&str] = &["sigma", "table"];
 const KEYS: &[&str] =
     &["format", "market", "system", "demand", "forecast", "line", "generator", "strategies", "columns"];
 
@@ -85,14 +87,15 @@ pub(super) fn assemble(
     overrides_of(None).try_for_each(|change| change.apply(&mut root))?;
     // A newer format explains its unknown keys, and a misspelt key explains a missing format.
     root.get("format").map(check_format).transpose()?;
+    check_placement(&root)?;
     root.only_keys("scenario", KEYS)?;
     if root.get("format").is_none() {
         return Err(root.place.line(1).error("format is missing. Begin the scenario with the line: format = 1"));
     }
     let market_table = root.section("market", market::KEYS)?;
-    let system = root.section("system", &["generators", "lines", "ramp_scale"])?;
+    let system = root.section("system", SYSTEM_KEYS)?;
     let demand_table = root.section("demand", demand::KEYS)?;
-    let forecast_table = root.section("forecast", &["sigma", "table"])?;
+    let forecast_table = root.section("forecast", FORECAST_KEYS)?;
     let columns = root.section("columns", &["generators", "lines", "demand"])?;
 
     let mut gather = |key: &str, layout: &'static csv::Layout, limit: usize| {
@@ -133,6 +136,18 @@ pub(super) fn assemble(
     let strategies = root.remove("strategies").unwrap_or_else(|| Node::empty_table(&root.place));
     assign_strategies(&mut scenario, strategies, overrides_of(Some("strategies")), registry, &mut sources)?;
     Ok(Loaded { scenario, warnings: sources.warnings, files: sources.files })
+}
+
+/// Names the table of a key that was written without it. `generators` and `lines` are left to the spelling hint.
+fn check_placement(root: &Node) -> Result<()> {
+    let tables =
+        [("market", market::KEYS), ("demand", demand::KEYS), ("forecast", FORECAST_KEYS), ("system", &["ramp_scale"])];
+    for (key, node) in root.entries() {
+        if let Some((table, _)) = tables.iter().find(|(_, keys)| keys.contains(&key)) {
+            return Err(node.error(format!("{key} belongs under [{table}]. Write {table}.{key}")));
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn check_format(format: &Node) -> Result<()> {

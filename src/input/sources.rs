@@ -86,7 +86,9 @@ impl Sources {
         }
         let path = path.unwrap_or_else(|| written.into());
         Err(located(Error::input(if path.is_dir() && !written.is_empty() {
-            let example = path.join(format!("{what}.toml"));
+            let files = std::fs::read_dir(&path).into_iter().flatten().flatten().map(|entry| entry.path());
+            let example = files.filter(|file| file.extension().is_some_and(|end| end == "toml")).min();
+            let example = example.unwrap_or_else(|| path.join(format!("{what}.toml")));
             format!("{} is a folder. Name the file in it, such as {}", path.display(), example.display())
         } else {
             let unknown = unknown_name(what, written, known.iter().map(|builtin| builtin.name));

@@ -183,3 +183,11 @@ fn an_existing_result_needs_overwrite() {
     sandbox.run("run market.toml --days 2 --out out --overwrite");
     assert_ne!(sandbox.read("out/market.csv"), first);
 }
+
+#[test]
+fn a_key_without_its_table_and_a_folder_for_a_file() {
+    let sandbox = working();
+    sandbox.refuse("run market.toml --set window=2", &["--set window=2", "market.window"]);
+    sandbox.refuse("sweep market.toml --vary sigma=0,0.1", &["forecast.sigma"]);
+    sandbox.refuse("run .", &["is a folder", "market.toml"]);
+}

@@ -112,10 +112,6 @@ impl Row {
         self.text(column).parse().unwrap_or_else(|_| panic!("{column} is no number in {self:?}"))
     }
 
-    pub fn columns(&self) -> impl Iterator<Item = &str> {
-        self.0.keys().map(String::as_str)
-    }
-
     pub fn has(&self, cells: &[(&str, &str)]) -> bool {
         cells.iter().all(|(column, text)| self.text(column) == *text)
     }

@@ -167,7 +167,7 @@ impl Plan for EquilibriumPlan {
 
     fn market_days(&self) -> u64 {
         // Each round has a search for every turn, and one more per player to measure exploitability.
-        let candidates: u64 = self.players.iter().map(|player| player.budget as u64 + 3).sum();
+        let candidates: u64 = self.players.iter().map(|player| player.space.most_bids(player.budget) as u64 + 3).sum();
         ((2 * self.rounds + 1) * candidates + 3).saturating_mul(self.days.count * self.views.len() as u64)
     }
 

@@ -143,8 +143,9 @@ impl Plan for RespondPlan {
         let (views, baselines) = (self.views.len() as u64, 2 * self.dispatches);
         let searched = match &self.task {
             Task::Search { space, budget } => {
-                let shared = Search::shared_candidates(space, *budget) as u64;
-                (baselines + shared * self.dispatches + (*budget as u64 - shared) * views) * self.calendar.search.count
+                let shared = space.most_bids(Search::shared_candidates(space, *budget)) as u64;
+                let own = space.most_bids(*budget) as u64 - shared;
+                (baselines + shared * self.dispatches + own * views) * self.calendar.search.count
             }
             Task::Try(_) => 0,
         };

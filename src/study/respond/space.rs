@@ -114,6 +114,12 @@ impl Space {
         Ok(())
     }
 
+    /// The most distinct bids that a search with this `budget` can try. Both ends of a range count.
+    pub fn most_bids(&self, budget: usize) -> usize {
+        let points: f64 = self.axes.iter().map(|axis| (axis.width() / axis.step).ceil() + 2.0).product();
+        points.min(budget as f64) as usize
+    }
+
     pub fn bid(&self, point: &[f64]) -> Bid {
         let set =
             |bid, (axis, &value): (&Axis, &f64)| with(bid, (axis.parameter, axis.interval), value, self.intervals);
