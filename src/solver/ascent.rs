@@ -41,6 +41,17 @@ impl Ascent {
         self.climb(window, grid, tolerance, None).map(drop)
     }
 
+    /// Climbs again from where it stands, with every sum worked out afresh.
+    pub fn refine(&mut self, window: &Window, grid: &mut Grid, tolerance: PowerTolerance) -> Result<(), Trouble> {
+        let outputs = self.outputs();
+        self.run(window, grid, tolerance, |chain, at| outputs[chain * window.len + at])
+    }
+
+    /// One per cell.
+    pub fn outputs(&self) -> Vec<f64> {
+        self.fleet.nodes.iter().map(|node| node.mw).collect()
+    }
+
     /// Returns whether it reached an optimum. Given a `patience` in steps, it gives up after that
     /// many, or sooner if ties are slowing it down.
     pub fn climb(

@@ -45,6 +45,6 @@ impl Ascent {
                 row.price = 0.0;
             }
         }
-        Ok(self.fleet.nodes.iter().map(|node| node.mw).collect())
+        Ok(self.outputs())
     }
 }

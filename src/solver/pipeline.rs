@@ -96,14 +96,20 @@ impl Solver {
     ) -> Result<&Solution> {
         self.counts.windows += 1;
         let tolerance = PowerTolerance::new(window.scale_mw());
+        let select = |solver: &mut Self| {
+            select(solver, tolerance).or_else(|_| {
+                solver.ascent.refine(window, &mut solver.grid, tolerance)?;
+                select(solver, tolerance)
+            })
+        };
         if self.method == Method::Auto {
-            let fast = self.climb_from_last(window, tolerance).and_then(|()| select(self, tolerance));
+            let fast = self.climb_from_last(window, tolerance).and_then(|()| select(self));
             if fast.is_ok() {
                 return Ok(&self.solution);
             }
             self.counts.fallbacks += 1;
         }
-        if let Err(trouble) = self.climb_from_clarabel(window, tolerance).and_then(|()| select(self, tolerance)) {
+        if let Err(trouble) = self.climb_from_clarabel(window, tolerance).and_then(|()| select(self)) {
             self.forget();
             let evidence = SavedWindow::evidence(&self.grid.network, window);
             return Err(
@@ -118,14 +124,13 @@ impl Solver {
         if self.ascent.climb(window, &mut self.grid, tolerance, Some(PATIENCE / 3))? {
             return Ok(());
         }
-        let outputs = |ascent: &Ascent| ascent.fleet.nodes.iter().map(|node| node.mw).collect::<Vec<_>>();
-        let (reached, len) = (outputs(&self.ascent), window.len);
+        let (reached, len) = (self.ascent.outputs(), window.len);
         smooth(window, &mut self.smoothed);
         self.ascent.begin(&self.smoothed, &mut self.grid, |chain, at| reached[chain * len + at], 0.0)?;
         if !self.ascent.climb(&self.smoothed, &mut self.grid, tolerance, Some(PATIENCE))? {
             return Err("the search was too slow");
         }
-        self.polish(window, tolerance, &outputs(&self.ascent))
+        self.polish(window, tolerance, &self.ascent.outputs())
     }
 
     fn begin_from_last(&mut self, window: &Window) -> Result<(), Trouble> {

@@ -4,10 +4,10 @@
 //! offers at the price may move. That face is itself a window, with a strictly convex cost.
 
 use super::ascent::{Ascent, Trouble};
-use super::basis::{Basis, Node, Pivot, block_at};
+use super::basis::{Basis, Node, Pivot, block_at, blocks};
 use super::grid::Grid;
 use super::rows::Row;
-use super::tolerance::{PowerTolerance, PriceTolerance};
+use super::tolerance::{PowerTolerance, PriceTolerance, max};
 use super::{Cell, Chain, Window};
 use crate::model::Step;
 
@@ -56,7 +56,13 @@ impl TieBreak {
         let tolerance = PowerTolerance { residual: 10.0 * tolerance.residual, ..tolerance };
         let guess = |chain: usize, interval: usize| output[self.sources[chain] * window.len + interval];
         self.ascent.run(&self.face, grid, tolerance, guess)?;
-        self.confirm(grid)?;
+        // A long climb gathers rounding, which a short one from its end removes.
+        if self.error(grid) > 0.1 {
+            self.ascent.refine(&self.face, grid, tolerance)?;
+            if self.error(grid) > 1.0 {
+                return Err("ties were not shared in proportion");
+            }
+        }
         for (chain, &source) in self.sources.iter().enumerate() {
             let nodes = &self.ascent.fleet.nodes[self.face.span(chain)];
             output[window.span(source)].iter_mut().zip(nodes).for_each(|(mw, node)| *mw = node.mw);
@@ -103,19 +109,20 @@ impl TieBreak {
         }
     }
 
-    /// Checks, at prices worked out afresh, that every chain of the face is at its best.
-    fn confirm(&mut self, grid: &Grid) -> Result<(), Trouble> {
-        let (face, fleet) = (&self.face, &mut self.ascent.fleet);
-        self.ascent.rows.bus_prices(face, grid, &mut fleet.prices);
-        let tolerance = PriceTolerance::new(&fleet.prices).tie;
-        let mut holds = self.ascent.rows.all.iter().all(|row| row.is_equality || row.side * row.price >= -tolerance);
+    /// How far the face is from its best at prices worked out afresh, as a share of what is allowed.
+    fn error(&mut self, grid: &Grid) -> f64 {
+        let (face, fleet, rows) = (&self.face, &mut self.ascent.fleet, &self.ascent.rows);
+        rows.bus_prices(face, grid, &mut fleet.prices);
+        let mut worst = 0.0;
+        let mut note = |error: f64| worst = if error.is_nan() { f64::INFINITY } else { max(worst, error) };
+        rows.all.iter().filter(|row| !row.is_equality).for_each(|row| note(-row.side * row.price));
         for (index, chain) in face.chains.iter().enumerate() {
             let (basis, prices) = (Basis::new(face, index, &mut fleet.nodes), &fleet.prices[chain.bus * face.len..]);
-            for_each_multiplier(&basis, prices, |size, _| holds &= size >= -tolerance);
-            holds &= super::basis::blocks(basis.nodes)
-                .all(|block| block.pin.is_some() || basis.force(block.span, prices).abs() <= tolerance);
+            for_each_multiplier(&basis, prices, |size, _| note(-size));
+            let free = blocks(basis.nodes).filter(|block| block.pin.is_none());
+            free.for_each(|block| note(basis.force(block.span, prices).abs()));
         }
-        if holds { Ok(()) } else { Err("ties were not shared in proportion") }
+        worst / PriceTolerance::new(&fleet.prices).tie
     }
 }
 

@@ -79,3 +79,18 @@ fn new_england_prices_match_matpower_in_every_hour() {
         assert_near(&numbers(buses, &[], "price"), &wanted, 0.01);
     }
 }
+
+#[test]
+fn badly_scaled_markets_clear_alike_with_both_solvers_and_no_fallback() {
+    for scenario in scenarios_in(&project("tests/hard")) {
+        let sandbox = Sandbox::new();
+        let [fast, reference] = ["auto", "clarabel"].map(|solver| {
+            sandbox.run(&format!("run '{}' --rules tlmp --solver {solver} --out {solver}", scenario.display()));
+            sandbox.rows(&format!("{solver}/intervals.csv"))
+        });
+        assert!(sandbox.read("auto/manifest.json").contains("\"fallbacks\": 0"), "{}", scenario.display());
+        for column in ["dispatch_mw", "lmp", "price"] {
+            assert_near(&numbers(&fast, &[], column), &numbers(&reference, &[], column), 1e-4);
+        }
+    }
+}
