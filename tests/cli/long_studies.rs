@@ -7,7 +7,7 @@ use std::process::{Command, Output, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use nix::sys::signal::Signal::{self, SIGINT, SIGKILL, SIGTERM, SIGXFSZ};
+use nix::sys::signal::Signal::{self, SIGHUP, SIGINT, SIGKILL, SIGTERM, SIGXFSZ};
 use nix::sys::signal::kill;
 use nix::unistd::Pid;
 
@@ -225,4 +225,19 @@ fn merge_names_a_shard_that_is_missing_repeated_foreign_or_unfinished() {
     sandbox.run("merge first out --out merged");
     sandbox.run(&format!("{whole} --out unbroken"));
     sandbox.assert_same_folders("merged", "unbroken");
+}
+
+#[test]
+fn a_study_under_nohup_outlives_its_terminal() {
+    let sandbox = Sandbox::new();
+    let mut command = Command::new("nohup");
+    command.current_dir(sandbox.path("")).arg(env!("CARGO_BIN_EXE_truebid")).stdout(Stdio::null()).stderr(Stdio::null());
+    let mut child = command.args("run duck-noisy --days 2000 --log days --quiet --out out".split(' ')).spawn().unwrap();
+    while child.try_wait().unwrap().is_none() {
+        if sandbox.path("out.partial").exists() {
+            kill(Pid::from_raw(child.id() as i32), SIGHUP).unwrap();
+        }
+        thread::sleep(Duration::from_millis(1));
+    }
+    assert!(child.wait().unwrap().success() && sandbox.path("out/manifest.json").exists());
 }
