@@ -231,7 +231,11 @@ fn merge_names_a_shard_that_is_missing_repeated_foreign_or_unfinished() {
 fn a_study_under_nohup_outlives_its_terminal() {
     let sandbox = Sandbox::new();
     let mut command = Command::new("nohup");
-    command.current_dir(sandbox.path("")).arg(env!("CARGO_BIN_EXE_truebid")).stdout(Stdio::null()).stderr(Stdio::null());
+    command
+        .current_dir(sandbox.path(""))
+        .arg(env!("CARGO_BIN_EXE_truebid"))
+        .stdout(Stdio::null())
+        .stderr(Stdio::null());
     let mut child = command.args("run duck-noisy --days 2000 --log days --quiet --out out".split(' ')).spawn().unwrap();
     while child.try_wait().unwrap().is_none() {
         if sandbox.path("out.partial").exists() {

@@ -120,3 +120,15 @@ fn bad_agents_ranges_and_bids_are_refused() {
     cases.iter().for_each(|(flags, words)| sandbox.refuse(&format!("respond price-taker {flags} --out out"), words));
     assert!(!sandbox.path("out").exists());
 }
+
+#[test]
+fn no_rule_misses_a_lie_that_the_search_found_under_another() {
+    let market = "duck-3 --agent combined-cycle --rules lmp+loc,mlmp+loc,tlmp";
+    let rows = responses(&format!("{market} --budget 100"));
+    for tip in &rows {
+        let tried = responses(&format!("{market} --try {}", tip.text("bid")));
+        rows.iter().zip(&tried).for_each(|(found, tried)| {
+            assert!(found.number("gain") >= tried.number("gain") - 1e-3, "{found:?} {tried:?}")
+        });
+    }
+}

@@ -40,9 +40,24 @@ impl Climb<'_> {
             self.land.allow((self.left() - reserve) / (peaks.len() - done));
             self.climb_from(peak)?;
         }
+        self.cross_lines()
+    }
 
-        // A line through the best bid can cross a higher peak. The last lines are its profit curves.
-        let points = odd_count((self.left() / (4 * size)).min(201));
+    /// Goes on from `best` if one of `tips`, the answers under other rules and stances, beats it.
+    pub fn follow(&self, best: &Point, tips: &[Point]) -> Result<Point> {
+        self.land.allow(self.left());
+        tips.iter().for_each(|tip| _ = self.land.profit(tip));
+        if self.best_of(best) == *best {
+            return Ok(best.clone());
+        }
+        self.land.allow(self.left() / 3);
+        self.climb_from(&self.land.best().0)?;
+        self.cross_lines()
+    }
+
+    /// A line through the best bid can cross a higher peak. The last lines are its profit curves.
+    fn cross_lines(&self) -> Result<Point> {
+        let points = odd_count((self.left() / (4 * self.land.space.axes.len())).min(201));
         let mut best = self.plainest();
         for _ in 0..8 {
             self.land.allow(self.left());

@@ -67,7 +67,16 @@ impl Search<'_> {
         let climb = |(index, &view): (usize, &View)| {
             let surveyed = survey.scored.iter().map(|(point, scores)| (point.clone(), scores[index])).collect();
             let land = Landscape::new(trial, self.space, view, surveyed);
-            let point = Climb { land: &land, budget: self.budget, spacing: survey.spacing }.run(stream(1))?;
+            let budget = self.budget - self.budget / 10;
+            let point = Climb { land: &land, budget, spacing: survey.spacing }.run(stream(1))?;
+            Ok((land, point))
+        };
+        let climbed: Vec<Result<_>> = self.views.par_iter().enumerate().map(climb).collect();
+        let (lands, tips): (Vec<Landscape<'_>>, Vec<Point>) = climbed.into_iter().collect::<Result<_>>()?;
+
+        let conclude = |(index, land): (usize, Landscape<'_>)| {
+            let point =
+                Climb { land: &land, budget: self.budget, spacing: survey.spacing }.follow(&tips[index], &tips)?;
             let (tried, truthful) = (land.finish()?, truthful[index]);
             let best = tried.iter().find(|(tried, _)| *tried == point);
             let lie =
@@ -76,7 +85,7 @@ impl Search<'_> {
                 lie.map_or((Bid::truthful(), truthful), |(point, score)| (self.space.bid(point), *score));
             Ok(Found { bid, score, truthful, tried })
         };
-        let found: Vec<Result<Found>> = self.views.par_iter().enumerate().map(climb).collect();
+        let found: Vec<Result<Found>> = lands.into_par_iter().enumerate().map(conclude).collect();
         Ok((found.into_iter().collect::<Result<_>>()?, survey.plane))
     }
 }
