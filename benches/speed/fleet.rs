@@ -6,7 +6,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// A scenario with a window of 12, and a third each of linear, quadratic and step costs.
-pub fn scenario(units: usize, intervals: usize) -> String {
+pub fn scenario(units: usize, intervals: usize, minutes: f64) -> String {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     let (mut generators, mut total_mw) = (String::new(), 0.0);
     for unit in 0..units {
@@ -22,7 +22,6 @@ pub fn scenario(units: usize, intervals: usize) -> String {
         total_mw += mw;
     }
     let demand: Vec<f64> =
-        (0..intervals).map(|at| total_mw * (0.55 - 0.2 * (TAU * at as f64 / intervals as f64).cos())).collect();
-    let minutes = 1_440.0 / intervals as f64;
+        (0..intervals).map(|at| total_mw * (0.55 - 0.2 * (TAU * at as f64 * minutes / 1_440.0).cos())).collect();
     format!("format = 1\n[market]\nwindow = 12\ninterval_minutes = {minutes}\n[demand]\nmw = {demand:?}\n{generators}")
 }

@@ -89,9 +89,9 @@ impl Bench {
         if output.status.success() { Ok((seconds, peak)) } else { Err(String::from_utf8_lossy(&output.stderr).into()) }
     }
 
-    fn fleet(&self, units: usize, intervals: usize) -> Result<String> {
-        let name = format!("fleet-{units}-{intervals}.toml");
-        std::fs::write(self.folder.path().join(&name), fleet::scenario(units, intervals))?;
+    fn fleet(&self, (units, intervals, minutes): (usize, usize, f64)) -> Result<String> {
+        let name = format!("fleet-{units}-{intervals}-{minutes}.toml");
+        std::fs::write(self.folder.path().join(&name), fleet::scenario(units, intervals, minutes))?;
         Ok(name)
     }
 
@@ -116,14 +116,18 @@ impl Bench {
     }
 
     fn growth(&mut self) -> Result<()> {
-        let day = |units, intervals| {
-            Ok(self.speed(&self.fleet(units, intervals)?, &["--alone", "--seconds", "3"])?.seconds_per_day)
-        };
-        let [small, wide, long]: [Result<f64>; 3] = [day(100, 48), day(1_000, 48), day(100, 480)];
-        let small = small?;
-        println!("100 units, 48 intervals: {:.1} ms a day", 1e3 * small);
-        self.judge("time for ten times the units", wide? / small, AtMost(15.0));
-        self.judge("time for ten times the intervals", long? / small, AtMost(15.0));
+        let sizes = [(100, 48, 30.0), (1_000, 48, 30.0), (100, 480, 30.0), (100, 480, 3.0)];
+        let mut best = [f64::MAX; 4];
+        for _ in 0..TRIES {
+            for (size, best) in sizes.into_iter().zip(&mut best) {
+                *best = best.min(self.speed(&self.fleet(size)?, &["--alone", "--seconds", "1"])?.seconds_per_day);
+            }
+        }
+        let [small, wide, long, fine] = best;
+        println!("100 units, 48 half-hours: {:.1} ms a day", 1e3 * small);
+        self.judge("time for ten times the units", wide / small, AtMost(15.0));
+        self.judge("time for ten times the half-hours", long / small, AtMost(15.0));
+        self.judge("time for the same day in 3-minute intervals", fine / small, AtMost(15.0));
         let [few, many] = [400, 4_000].map(|days| self.run("five-zones", days, &["--threads", "1"]));
         let (few, many) = (few?, many?);
         println!("run five-zones with every log, 400 days: {:.2} s", few.0);
@@ -135,7 +139,7 @@ impl Bench {
     }
 
     fn large_fleet(&mut self) -> Result<()> {
-        let speed = self.against_clarabel("1,000 units, 288 intervals", &self.fleet(1_000, 288)?, 10.0)?;
+        let speed = self.against_clarabel("1,000 units, 288 intervals", &self.fleet((1_000, 288, 5.0))?, 10.0)?;
         speed.peak_megabytes.into_iter().for_each(|peak| self.judge("peak memory in MB", peak, AtMost(500.0)));
         Ok(())
     }

@@ -50,6 +50,12 @@ impl Offer {
         }
     }
 
+    /// Whether it is the same in every interval.
+    #[inline]
+    pub fn is_steady(&self) -> bool {
+        [&self.adder, &self.min_mw, &self.capacity_mw].iter().all(|series| matches!(series, Series::Constant(_)))
+    }
+
     /// The declared least and greatest output.
     #[inline]
     pub fn limits(&self, interval: usize) -> (f64, f64) {

@@ -140,6 +140,9 @@ impl Ascent {
 
     fn measure_residual(&mut self, window: &Window, grid: &Grid) {
         self.residual.clear();
+        if window.buses == 1 {
+            return self.residual.extend(self.fleet.net[window.balanced.clone()].iter().map(|net| -net));
+        }
         self.residual.extend(self.rows.all.iter().map(|row| residual_of(row, window, grid, &self.fleet.net)));
     }
 
@@ -149,7 +152,10 @@ impl Ascent {
         self.direction.reset(self.rows.all.len());
         for chain in (0..window.chains.len()).filter(|&chain| self.fleet.may_be_free(chain)) {
             let bus = window.chains[chain].bus;
-            for block in blocks(&self.fleet.nodes[window.span(chain)]).filter(|block| block.pin.is_none()) {
+            for block in blocks(&self.fleet.nodes[window.span(chain)]) {
+                if block.pin.is_some() {
+                    continue;
+                }
                 if block.curvature == 0.0 {
                     self.direction.add_flat(&self.rows, grid, bus, FlatBlock { chain, span: block.span });
                 } else {
@@ -250,7 +256,7 @@ impl Ascent {
 }
 
 /// The demand that a balance has yet to meet, or a line's flow less the limit that it is held at.
-#[inline]
+#[inline(always)]
 pub(super) fn residual_of(row: &Row, window: &Window, grid: &Grid, net: &[f64]) -> f64 {
     let net = &net[row.interval * window.buses..][..window.buses];
     match row.line {

@@ -7,7 +7,6 @@ use std::ops::Range;
 
 use super::tolerance::{max, min};
 use super::{Cell, Window};
-use crate::model::step_prices;
 
 /// Rounding leaves an output at most this far from the edge that it was moved to.
 const EDGE_MW: f64 = 1e-11;
@@ -89,6 +88,16 @@ pub(super) fn blocks(nodes: &[Node]) -> impl Iterator<Item = Block> {
     })
 }
 
+/// The marginal offer, less its curve, just below and just above `mw`. Past a limit it is infinite.
+#[inline(always)]
+fn offers_around(window: &Window, cell: &Cell, mw: f64, (low, high): (f64, f64)) -> (f64, f64) {
+    let (below, above) = window.step_prices(cell, mw, EDGE_MW);
+    (
+        if mw <= low + EDGE_MW { f64::NEG_INFINITY } else { below + cell.adder },
+        if mw >= high - EDGE_MW { f64::INFINITY } else { above + cell.adder },
+    )
+}
+
 pub(super) struct Basis<'a> {
     pub window: &'a Window,
     pub cells: &'a [Cell],
@@ -124,26 +133,36 @@ impl<'a> Basis<'a> {
             // A curve too flat to show in any price is a tie, not a curve.
             let is_flat = cell.curvature * max(cell.max.abs(), cell.min.abs()) < 1e-10;
             let curvature = if is_flat { 0.0 } else { cell.curvature };
-            self.nodes[at] = Node { mw: inside, low, high, curvature, link, ..Node::default() };
-            self.pin(at);
-            let node = &mut self.nodes[at];
-            if node.below == node.above {
+            let (below, above) = offers_around(self.window, cell, inside, (low, high));
+            let pinned = below != above;
+            let link = if pinned && anchored { 0 } else { link };
+            anchored = pinned || anchored && link != 0;
+            let (floor, ceiling) = (low, high);
+            self.nodes[at] = Node {
+                mw: inside,
+                speed: 0.0,
+                counted: 0.0,
+                low,
+                high,
+                floor,
+                ceiling,
+                below,
+                above,
+                curvature,
+                link,
+                pinned,
+            };
+            if !pinned && cell.step_count > 1 {
                 self.unpin(at, 1);
-                anchored &= link != 0;
-            } else {
-                node.link = if anchored { 0 } else { link };
-                anchored = true;
             }
             before = inside;
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn pin(&mut self, at: usize) {
         let (node, cell) = (&mut self.nodes[at], &self.cells[at]);
-        let (below, above) = step_prices(self.window.steps_of(cell), node.mw, EDGE_MW);
-        node.below = if node.mw <= node.low + EDGE_MW { f64::NEG_INFINITY } else { below + cell.adder };
-        node.above = if node.mw >= node.high - EDGE_MW { f64::INFINITY } else { above + cell.adder };
+        (node.below, node.above) = offers_around(self.window, cell, node.mw, (node.low, node.high));
         node.pinned = true;
     }
 
@@ -163,7 +182,7 @@ impl<'a> Basis<'a> {
         node.pinned = false;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn apply(&mut self, pivot: Pivot) {
         match pivot {
             Pivot::None => {}
@@ -221,7 +240,7 @@ impl<'a> Basis<'a> {
     }
 
     /// How far a free block can move to its `side` on its own, and what stops it.
-    #[inline]
+    #[inline(always)]
     pub fn room(&self, span: Range<usize>, side: i8) -> (f64, Pivot) {
         let mut nearest = (f64::INFINITY, Pivot::None);
         let mut consider = |room: f64, pivot: Pivot| {
@@ -296,10 +315,27 @@ impl<'a> Basis<'a> {
         span.map(|at| prices[at] - self.nodes[at].below - self.nodes[at].curvature * self.nodes[at].mw).sum()
     }
 
+    /// The margin of a chain whose every cell rests at an edge on its own, and is content there.
+    #[inline]
+    fn margin_at_rest(&self, prices: &[f64]) -> Option<f64> {
+        let mut margin = f64::INFINITY;
+        for (node, price) in self.nodes.iter().zip(prices) {
+            if !node.pinned || node.link != 0 {
+                return None;
+            }
+            let price = price - node.curvature * node.mw;
+            margin = min(margin, min(node.above - price, price - node.below));
+        }
+        (margin >= 0.0).then_some(margin)
+    }
+
     /// Pivots to the schedule that is best at `prices`. Returns how far every price can then move
     /// before the schedule does, or nothing if the pivots do not end.
     pub fn settle(&mut self, prices: &[f64], tolerance: f64) -> Option<f64> {
         let (mut start, mut margin) = (0, f64::INFINITY);
+        if let Some(margin) = self.margin_at_rest(prices) {
+            return Some(margin);
+        }
         let mut pivots_left = 50 + self.nodes.len() * (4 * self.nodes.len() + 8 * self.cells[0].step_count as usize);
         while start < self.nodes.len() {
             let block = block_at(self.nodes, start);

@@ -22,17 +22,18 @@ pub(super) fn check(
         let (cells, output) = (&window.cells[span.clone()], &solution.output[span.clone()]);
         let (ramp_prices, prices) = (&solution.ramp_prices[span], &solution.prices[chain.bus * window.len..]);
         let mut before = chain.start;
-        for (at, (cell, &mw)) in cells.iter().zip(output).enumerate() {
+        for (at, (((cell, &mw), &ramp_price), price)) in
+            cells.iter().zip(output).zip(ramp_prices).zip(prices).enumerate()
+        {
             let (room_up, room_down) = match before.replace(mw) {
                 Some(before) => (before + cell.up - mw, mw - before + cell.down),
                 None => (f64::INFINITY, f64::INFINITY),
             };
             within_limits &= (mw >= cell.min - tight) & (mw <= cell.max + tight);
             within_limits &= (room_up >= -tight) & (room_down >= -tight);
-            let ramp_price = ramp_prices[at];
             ramp_prices_fit &= (ramp_price <= slack) | (room_up <= 2.0 * tight);
             ramp_prices_fit &= (ramp_price >= -slack) | (room_down <= 2.0 * tight);
-            let own_price = prices[at] + ramp_prices.get(at + 1).unwrap_or(&0.0) - ramp_price;
+            let own_price = price + ramp_prices.get(at + 1).unwrap_or(&0.0) - ramp_price;
             let (low, high) = window.supporting_prices(cell, mw, 2.0 * tight);
             outputs_are_best &= (own_price >= low - slack) & (own_price <= high + slack);
         }

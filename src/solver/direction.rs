@@ -52,9 +52,7 @@ impl Direction {
 
     #[inline]
     pub fn add_flat(&mut self, rows: &Rows, grid: &Grid, bus: usize, block: FlatBlock) {
-        if self.flat.len() < rows.all.len()
-            && self.fixed.push(|column| rows.column(grid, bus, block.span.clone(), column))
-        {
+        if self.flat.len() < rows.all.len() && rows.fix(grid, bus, block.span.clone(), &mut self.fixed) {
             self.flat.push(block);
         } else {
             self.repeats += 1;

@@ -44,9 +44,11 @@ impl DualChoice {
 
     /// Works out the bus prices, and how the rows' prices could move and stay optimal.
     pub fn examine(&mut self, window: &Window, grid: &Grid, tight: f64, solution: &mut Solution) -> Freedom {
-        self.supports.clear();
-        for chain in 0..window.chains.len() {
-            self.supports.extend(supports(window, chain, &solution.output, tight));
+        self.supports.resize(window.cells.len(), Support::default());
+        for (chain, slots) in self.supports.chunks_mut(window.len).enumerate() {
+            for (slot, support) in slots.iter_mut().zip(supports(window, chain, &solution.output, tight)) {
+                *slot = support;
+            }
         }
         solution.rows.bus_prices(window, grid, &mut solution.prices);
         zeroed(&mut solution.ramp_prices, window.cells.len());
@@ -78,7 +80,7 @@ impl DualChoice {
                 if let Some(start) = start
                     && !supports.get(at + 1).is_some_and(Support::is_ramping)
                 {
-                    self.fixed.push(|column| rows.column(grid, chain.bus, start..at + 1, column));
+                    rows.fix(grid, chain.bus, start..at + 1, &mut self.fixed);
                     if self.fixed.rank() == rows.all.len() {
                         return Freedom::default();
                     }

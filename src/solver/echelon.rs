@@ -60,6 +60,22 @@ impl Echelon {
         true
     }
 
+    /// Adds the vector that is 1 at `position` alone, if no vector has its pivot there. Returns whether it did.
+    #[inline]
+    pub fn push_unit(&mut self, position: usize) -> bool {
+        if self.is_pivot[position] {
+            return false;
+        }
+        let (kept, recipe_length) = (self.vectors.len(), self.recipe.len() + self.pivots.len());
+        self.vectors.resize(kept + self.width, 0.0);
+        self.vectors[kept + position] = 1.0;
+        self.recipe.resize(recipe_length, 0.0);
+        self.recipe.push(1.0);
+        self.pivots.push(position);
+        self.is_pivot[position] = true;
+        true
+    }
+
     /// Removes the span of the vectors from `vector`, leaving zeros at the pivots.
     #[inline]
     pub fn reduce(&self, vector: &mut [f64], amount: impl FnMut(f64)) {
@@ -97,7 +113,7 @@ impl Echelon {
     }
 
     /// Fills the pivot positions of `vector`, which hold zeros, to make it orthogonal to every vector.
-    #[inline]
+    #[inline(always)]
     pub fn complete(&self, vector: &mut [f64]) {
         for (index, &pivot) in self.pivots.iter().enumerate().rev() {
             vector[pivot] = -dot(&self.vectors[index * self.width..][..self.width], vector);
@@ -124,7 +140,7 @@ pub(super) fn fit(mut columns: Vec<Vec<f64>>, target: &mut [f64]) -> Vec<f64> {
     amounts
 }
 
-#[inline]
+#[inline(always)]
 fn eliminate(vectors: &[f64], pivots: &[usize], vector: &mut [f64], mut report: impl FnMut(f64)) {
     let width = vector.len();
     for (index, &pivot) in pivots.iter().enumerate() {
@@ -136,12 +152,12 @@ fn eliminate(vectors: &[f64], pivots: &[usize], vector: &mut [f64], mut report: 
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
 }

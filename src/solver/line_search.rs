@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::Window;
 use super::basis::{Basis, Node, Pivot, block_at};
-use super::echelon::{add_scaled, zeroed};
+use super::echelon::add_scaled;
 use super::tolerance::{NOISE, largest_size, max, min};
 
 /// Every chain's best schedule at the current prices.
@@ -34,8 +34,10 @@ impl Fleet {
     #[inline]
     pub fn recount(&mut self, window: &Window, chain: usize) {
         let bus = window.chains[chain].bus;
-        for (interval, node) in self.nodes[window.span(chain)].iter_mut().enumerate() {
-            self.net[interval * window.buses + bus] += node.mw - node.counted;
+        let mut at = bus;
+        for node in &mut self.nodes[window.span(chain)] {
+            self.net[at] += node.mw - node.counted;
+            at += window.buses;
             (node.counted, node.speed) = (node.mw, 0.0);
         }
     }
@@ -102,9 +104,9 @@ impl LineSearch {
     /// Searches along `rates`, and returns the time that it took.
     pub fn run(&mut self, window: &Window, fleet: &mut Fleet, course: Course) -> (f64, Stop) {
         (self.course, self.time, self.slope, self.bend, self.bending_chains) = (course, 0.0, course.slope, 0.0, 0);
-        zeroed(&mut self.fastest, window.buses);
-        for (fastest, rates) in self.fastest.iter_mut().zip(self.rates.chunks(window.len)) {
-            *fastest = largest_size(rates);
+        self.fastest.resize(window.buses, 0.0);
+        for (bus, fastest) in self.fastest.iter_mut().enumerate() {
+            *fastest = largest_size(&self.rates[bus * window.len..][..window.len]);
         }
         self.motions.resize(window.chains.len(), Motion::default());
         let stop = self.follow_events(window, fleet, course.limit);

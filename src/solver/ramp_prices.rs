@@ -21,7 +21,7 @@ pub(super) struct Support {
 
 impl Support {
     /// For a cell that reaches `mw` by `step`, which is NaN where nothing came before.
-    #[inline]
+    #[inline(always)]
     pub fn of(window: &Window, cell: &Cell, step: f64, mw: f64, tight: f64) -> Self {
         Self {
             price: window.supporting_prices(cell, mw, tight),

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Window;
+use super::echelon::Echelon;
 use super::grid::Grid;
 
 /// One interval's balance, or one line at one of its limits.
@@ -46,6 +47,10 @@ pub(super) struct Rows {
 impl Rows {
     /// Call after changing `all`.
     pub fn index(&mut self, intervals: usize) {
+        if self.all.len() == intervals && self.all.iter().enumerate().all(|(at, row)| row.interval == at) {
+            self.starts.clear();
+            return self.starts.extend(0..intervals + 1);
+        }
         let key = |row: &Row| (row.interval, row.line);
         if !self.all.is_sorted_by_key(key) {
             self.all.sort_unstable_by_key(key);
@@ -74,6 +79,9 @@ impl Rows {
     #[inline]
     pub fn spread(&self, window: &Window, grid: &Grid, value: impl Fn(usize) -> f64, by_bus: &mut Vec<f64>) {
         by_bus.clear();
+        if window.buses == 1 && self.all.len() == window.len {
+            return by_bus.extend((0..window.len).map(value));
+        }
         by_bus.resize(window.buses * window.len, 0.0);
         for (index, row) in self.all.iter().enumerate() {
             let value = value(index);
@@ -88,6 +96,14 @@ impl Rows {
     /// The price at every bus.
     pub fn bus_prices(&self, window: &Window, grid: &Grid, by_bus: &mut Vec<f64>) {
         self.spread(window, grid, |row| self.all[row].price, by_bus);
+    }
+
+    /// Adds a block's column to `fixed`. Returns whether it is independent.
+    #[inline(always)]
+    pub fn fix(&self, grid: &Grid, bus: usize, block: Range<usize>, fixed: &mut Echelon) -> bool {
+        let rows = self.within(block.clone());
+        // An interval's first row is its balance, in which every bus counts in full.
+        rows.len() == 1 && fixed.push_unit(rows.start) || fixed.push(|column| self.column(grid, bus, block, column))
     }
 
     /// How a block of output at `bus` enters each row.

@@ -42,8 +42,10 @@ impl TieBreak {
                 continue;
             }
             self.sources.push(index);
-            let basis = Basis::new(window, index, &mut fleet.nodes);
-            for_each_multiplier(&basis, &fleet.prices[chain.bus * window.len..], |size, _| is_tied |= size <= tie);
+            if !is_tied {
+                let basis = Basis::new(window, index, &mut fleet.nodes);
+                for_each_multiplier(&basis, &fleet.prices[chain.bus * window.len..], |size, _| is_tied |= size <= tie);
+            }
         }
         if !is_tied {
             return Ok(());

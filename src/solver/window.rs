@@ -81,10 +81,15 @@ impl Window {
             ..self.priced_cell(&offer.cost.steps)
         };
         self.chains.push(Chain { bus: offer.bus, start, is_slack: false });
-        self.cells.extend((self.first..self.first + self.len).map(|interval| {
+        let cell = |interval: usize| {
             let (min, max) = offer.limits(interval);
             Cell { min, max, adder: offer.adder.at(interval), size: max - min.min(0.0), ..blank }
-        }));
+        };
+        if offer.is_steady() {
+            self.cells.extend(std::iter::repeat_n(cell(0), self.len));
+        } else {
+            self.cells.extend((self.first..self.first + self.len).map(cell));
+        }
     }
 
     fn add_slacks(&mut self, design: &MarketDesign) {
@@ -134,21 +139,36 @@ impl Window {
         &mut self.cells[chain * self.len + interval]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn steps_of(&self, cell: &Cell) -> &[Step] {
         &self.steps[cell.first_step as usize..(cell.first_step + cell.step_count) as usize]
     }
 
+    /// The prices of the cell's steps just below and just above `mw`.
+    #[inline(always)]
+    pub fn step_prices(&self, cell: &Cell, mw: f64, tolerance: f64) -> (f64, f64) {
+        let first = &self.steps[cell.first_step as usize];
+        if cell.step_count == 1 {
+            return (first.price, first.price);
+        }
+        if cell.step_count == 2 {
+            let second = self.steps[cell.first_step as usize + 1].price;
+            let price = |is_first: bool| if is_first { first.price } else { second };
+            return (price(first.up_to_mw >= mw - tolerance), price(first.up_to_mw > mw + tolerance));
+        }
+        step_prices(self.steps_of(cell), mw, tolerance)
+    }
+
     /// The marginal offer just below and just above `mw`, ignoring the cell's limits.
-    #[inline]
+    #[inline(always)]
     pub fn marginal_range(&self, cell: &Cell, mw: f64, tolerance: f64) -> (f64, f64) {
-        let (below, above) = step_prices(self.steps_of(cell), mw, tolerance);
+        let (below, above) = self.step_prices(cell, mw, tolerance);
         let rest = cell.adder + cell.curvature * mw;
         (below + rest, above + rest)
     }
 
     /// The prices at which `mw` is the cell's best output. At a limit, one end is infinite.
-    #[inline]
+    #[inline(always)]
     pub fn supporting_prices(&self, cell: &Cell, mw: f64, tolerance: f64) -> (f64, f64) {
         let (below, above) = self.marginal_range(cell, mw, tolerance);
         (
