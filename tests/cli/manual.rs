@@ -131,7 +131,6 @@ fn a_wrong_quotation_is_noticed() {
 }
 
 #[test]
-#[ignore = "docs/reports.md and docs/performance.md are not written yet"]
 fn links_resolve_and_the_readme_lists_every_page() {
     let pages = Page::all();
     let mut broken = Vec::new();
