@@ -7,6 +7,7 @@
 mod ascent;
 mod baseline;
 mod basis;
+mod best_schedule;
 mod check;
 mod counts;
 mod crossover;
