@@ -153,3 +153,12 @@ fn bad_flags_are_refused() {
     sandbox.refuse("verify duck-3 --claims theorem-6", &["theorem-5"]);
     sandbox.refuse("verify duck-3 --candidates 3", &["40"]);
 }
+
+#[test]
+fn the_solvers_rounding_is_not_taken_for_a_violation() {
+    let sandbox = Sandbox::new();
+    for (market, claim) in [("nearly-flat-offer", "proposition-2"), ("small-beside-huge", "theorem-4")] {
+        let file = project(&format!("tests/hard/{market}.toml"));
+        assert_eq!(verdicts(&sandbox, &format!("'{}' --claims {claim}", file.display())), "h");
+    }
+}

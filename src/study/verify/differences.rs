@@ -16,9 +16,9 @@ use crate::study::Lab;
 use crate::study::words::grouped;
 
 /// The step, as a share of the system's size.
-const STEP: f64 = 1e-5;
-/// The solver meets demand to 1e-12 of that size, so a difference is good to this share of the prices in play.
-const ROUNDING: f64 = 1e-6;
+const STEP: f64 = 1e-4;
+/// The solver's check forgives 2e-10 of that size, so a difference is good to this share of the prices in play.
+const ROUNDING: f64 = 2e-6;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Target {

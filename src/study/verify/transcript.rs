@@ -9,6 +9,8 @@ use crate::study::Lab;
 
 /// Money may be off by this share of the sums in play: the share of a price that the solver forgives.
 const ROUNDING: f64 = 1e-9;
+/// The share of demand by which the solver may miss it. All of that can fall on one small unit.
+const IMBALANCE: f64 = 1e-11;
 
 pub(super) struct Transcript {
     pub market: MarketDesign,
@@ -22,6 +24,8 @@ pub(super) struct Transcript {
     pub differences: Vec<Difference>,
     /// The largest price of the day, and at least 100 $/MWh.
     pub price_scale: f64,
+    /// The sizes of all buses' demands in all intervals, added up.
+    demand_mw: f64,
 }
 
 pub(super) struct UnitLog {
@@ -83,6 +87,7 @@ impl Transcript {
             congestion_rent,
             differences: prober.finish(counts),
             price_scale: prices.fold(100.0, |scale, price| price.abs().max(scale)),
+            demand_mw: day.log().demand_mw.values().iter().map(|mw| mw.abs()).sum(),
         };
         *counts += world.take_counts();
         Ok(transcript)
@@ -95,14 +100,14 @@ impl Transcript {
 
     /// For a sum of one unit's money.
     pub fn tolerance(&self, unit: &UnitLog) -> f64 {
-        ROUNDING * self.dollars_per_mw() * self.market.intervals as f64 * unit.size_mw()
+        let own_mw = self.market.intervals as f64 * unit.size_mw();
+        self.dollars_per_mw() * (ROUNDING * own_mw + IMBALANCE * self.demand_mw)
     }
 
     /// For a sum of the whole market's money.
     pub fn market_tolerance(&self) -> f64 {
-        let demand_mw: f64 = self.log.demand_mw.values().iter().map(|mw| mw.abs()).sum();
         let units: f64 = self.units.iter().map(|unit| self.tolerance(unit)).sum();
-        units + ROUNDING * self.dollars_per_mw() * demand_mw
+        units + ROUNDING * self.dollars_per_mw() * self.demand_mw
     }
 
     /// How much more, in $, a unit with `offer` would earn at `prices` by scheduling itself.
