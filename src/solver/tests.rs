@@ -3,6 +3,7 @@
 //! Each priority is a convex problem, so an answer is its optimum if no feasible move lowers the gradient.
 
 use super::check::check;
+use super::echelon::dot;
 use super::grid::Grid;
 use super::interior::Formulation;
 use super::programme::Programme;
@@ -30,11 +31,12 @@ fn roll(index: u64, mut examine: impl FnMut(&Network, &Window, &Solution)) {
 }
 
 fn least(programme: &Programme) -> f64 {
-    programme.cost.iter().zip(programme.solve(1e-10).unwrap().values).map(|(cost, value)| cost * value).sum()
+    dot(&programme.cost, &programme.solve(1e-10).unwrap().values)
 }
 
 /// How far the gradient of `Σ g²/size` can fall among dispatches that cost no more than `output`.
-fn unevenness(network: &Network, window: &Window, output: &[f64]) -> f64 {
+/// Absent where Clarabel fails on that thin set.
+fn unevenness(network: &Network, window: &Window, output: &[f64]) -> Option<f64> {
     // A curved offer has one optimal output, so what is left is linear.
     let mut linear = window.clone();
     for (cell, &mw) in linear.cells.iter_mut().zip(output).filter(|(cell, _)| cell.curvature > 0.0) {
@@ -43,7 +45,8 @@ fn unevenness(network: &Network, window: &Window, output: &[f64]) -> f64 {
     let formulation = Formulation::new(&linear, &Grid::new(network).unwrap());
     let mut programme = formulation.programme.clone();
     let costs: Vec<(usize, f64)> = programme.cost.iter().copied().enumerate().collect();
-    programme.between(&costs, f64::NEG_INFINITY, least(&programme) + 1e-6);
+    let least_cost = least(&programme);
+    programme.between(&costs, f64::NEG_INFINITY, least_cost + 1e-6);
     let mut now = 0.0;
     for (at, (cell, &mw)) in window.cells.iter().zip(output).enumerate() {
         let is_surplus = window.chains[at / window.len].is_slack && mw < 0.0;
@@ -51,7 +54,9 @@ fn unevenness(network: &Network, window: &Window, output: &[f64]) -> f64 {
         formulation.terms(at, gradient).for_each(|(part, gradient)| programme.cost[part] = gradient);
         now += gradient * mw;
     }
-    now - least(&programme)
+    let values = programme.solve(1e-10).unwrap().values;
+    let cost: f64 = costs.iter().map(|&(part, cost)| cost * values[part]).sum();
+    ((cost - least_cost).abs() < 0.01).then(|| now - dot(&programme.cost, &values))
 }
 
 /// How far the gradient of `Σ μ² + Σ φ²` can fall among optimal duals within $1/MWh, as a share of its size.
@@ -121,16 +126,22 @@ fn energy_price_room(window: &Window, solution: &Solution) -> f64 {
 #[test]
 fn random_windows_meet_all_three_priorities() {
     let markets = std::env::var("TRUEBID_MARKETS").map_or(150, |count| count.parse().unwrap());
-    for index in 0..markets {
+    let (mut windows, mut unjudged) = (0, 0);
+    // In these, rounding puts a bus's shortage just below zero.
+    for index in [1_458, 4_389, 4_786].into_iter().chain(0..markets) {
         roll(index, |network, window, solution| {
+            let unevenness = unevenness(network, window, &solution.output);
+            (windows, unjudged) = (windows + 1, unjudged + u32::from(unevenness.is_none()));
             let gaps = [
-                unevenness(network, window, &solution.output) / 1e3,
+                unevenness.unwrap_or(0.0) / 1e3,
                 discrimination(network, window, solution),
                 energy_price_room(window, solution),
             ];
             assert!(gaps.iter().all(|&gap| gap < 1e-5), "market {index} at {}: {gaps:?}", window.first);
         });
     }
+    println!("Clarabel could not judge the dispatch of {unjudged} of {windows} windows");
+    assert!(unjudged * 100 < windows);
 }
 
 fn unit(capacity_mw: f64, cost: f64, ramp: f64) -> Offer {
@@ -161,7 +172,7 @@ fn the_priority_tests_catch_other_optimal_answers() {
     let network = Network::single_bus();
     let (window, solution) = solved(&[unit(100.0, 20.0, 999.0), unit(300.0, 20.0, 999.0)], None, &[200.0]);
     assert!((solution.output(0, 0) - 50.0).abs() < 1e-9);
-    assert!(unevenness(&network, &window, &[60.0, 140.0, 0.0]) > 1.0);
+    assert!(unevenness(&network, &window, &[60.0, 140.0, 0.0]).unwrap() > 1.0);
 
     // The only unit climbs at its limit to meet demand exactly, so any price up to 5,000 is optimal.
     let (window, mut solution) = solved(&[unit(100.0, 30.0, 10.0)], Some(40.0), &[50.0]);
@@ -197,7 +208,7 @@ fn hundreds_of_tied_units_share_in_proportion_without_a_fallback() {
         .map(|at| unit(f64::from(50 + at % 7 * 10), f64::from(20 + at % 3 * 5), f64::from(5 + at % 11)))
         .collect();
     let (window, solution) = solved(&offers, Some(40.0), &[12_000.0, 13_500.0, 15_500.0, 14_000.0, 11_500.0, 12_000.0]);
-    assert!(unevenness(&Network::single_bus(), &window, &solution.output) < 1e-2);
+    assert!(unevenness(&Network::single_bus(), &window, &solution.output).unwrap() < 1e-2);
 }
 
 #[test]

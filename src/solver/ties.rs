@@ -105,7 +105,8 @@ impl TieBreak {
                 _ => {}
             });
             for (kept, cell) in kept.iter_mut().zip(basis.cells) {
-                let is_surplus = chain.is_slack && kept.min < 0.0 && cell.size.is_finite();
+                // By the middle of its range, as rounding can leave a shortage's end just below zero.
+                let is_surplus = chain.is_slack && kept.min + kept.max < 0.0 && cell.size.is_finite();
                 kept.curvature = if is_surplus { 1.0 } else { cell.size.max(1e-9).recip() };
             }
         }
