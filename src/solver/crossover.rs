@@ -31,7 +31,7 @@ impl Ascent {
         window: &Window,
         grid: &mut Grid,
         guess: impl Fn(usize, usize) -> f64,
-    ) -> Result<Vec<f64>, Trouble> {
+    ) -> Result<(), Trouble> {
         self.begin(window, grid, guess, NEARLY)?;
         self.measure(window, grid);
         let force = |block: &FlatBlock| {
@@ -45,6 +45,6 @@ impl Ascent {
                 row.price = 0.0;
             }
         }
-        Ok(self.outputs())
+        Ok(())
     }
 }

@@ -168,8 +168,8 @@ impl Solver {
 
     /// Finds an exact optimum from nearly optimal `outputs`, and the prices in the ascent's rows.
     fn polish(&mut self, window: &Window, tolerance: PowerTolerance, outputs: &[f64]) -> Result<(), Trouble> {
-        let outputs = self.ascent.cross_over(window, &mut self.grid, |chain, at| outputs[chain * window.len + at])?;
-        self.ascent.run(window, &mut self.grid, tolerance, |chain, at| outputs[chain * window.len + at])
+        self.ascent.cross_over(window, &mut self.grid, |chain, at| outputs[chain * window.len + at])?;
+        self.ascent.refine(window, &mut self.grid, tolerance)
     }
 
     /// Takes the optimum that the search found, with its ties broken if `is_canonical`.
