@@ -5,10 +5,20 @@ use std::fmt;
 /// What went wrong, in words that name the place and the fix.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Error {
-    bad_input: bool,
+    cause: Cause,
     message: String,
     evidence: Option<Evidence>,
 }
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Cause {
+    BadInput,
+    Failure,
+    Cancelled,
+}
+
+/// Any error of a strategy or pricing scheme from outside this crate.
+pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
 
 /// A file that lets someone replay a failure.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -23,12 +33,23 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 impl Error {
     /// A mistake in a file, a flag or an argument. The command exits with status 2.
     pub(crate) fn input(message: impl Into<String>) -> Self {
-        Self { bad_input: true, message: message.into(), evidence: None }
+        Self { cause: Cause::BadInput, message: message.into(), evidence: None }
     }
 
     /// A failure while running. The command exits with status 1.
     pub(crate) fn failure(message: impl Into<String>) -> Self {
-        Self { bad_input: false, ..Self::input(message) }
+        Self { cause: Cause::Failure, ..Self::input(message) }
+    }
+
+    /// The work was asked to stop. The command exits with status 1.
+    pub(crate) fn cancelled(message: impl Into<String>) -> Self {
+        Self { cause: Cause::Cancelled, ..Self::input(message) }
+    }
+
+    /// Puts `advice` on a line after the message.
+    pub(crate) fn followed_by(mut self, advice: impl fmt::Display) -> Self {
+        self.message = format!("{}\n{advice}", self.message);
+        self
     }
 
     /// Puts `place` in front of the message.
@@ -48,7 +69,12 @@ impl Error {
 
     /// Whether the input was at fault, rather than the run.
     pub fn is_bad_input(&self) -> bool {
-        self.bad_input
+        self.cause == Cause::BadInput
+    }
+
+    /// Whether the study ended because it was asked to.
+    pub fn is_cancelled(&self) -> bool {
+        self.cause == Cause::Cancelled
     }
 }
 
@@ -81,4 +107,12 @@ pub(crate) fn unknown_name<'a>(what: &str, given: &str, valid: impl IntoIterator
         list += &format!(" and {} more", valid.len() - SHOWN);
     }
     format!("unknown {what} \"{given}\".{hint} Use one of: {list}")
+}
+
+/// Turns a panic, perhaps in a user's own strategy, into a failure, so that no thread waits for lost work.
+pub(crate) fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Err(Error::failure(format!("the study hit a bug: {}", text.unwrap_or("a panic"))))
+    })
 }

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Outcome, terminal};
+use super::outcome::Outcome;
+use super::terminal;
 use crate::error::{Error, Result, unknown_name};
 use crate::input::{Builtin, builtin_agents, builtin_scenarios};
-use crate::market::SCHEMES;
-use crate::output::write_files;
+use crate::store::write_files;
 use crate::strategy::Registry;
 use crate::study::Summary;
 
@@ -29,9 +29,9 @@ impl List {
             ("Agents, for --entrants and [strategies]", files(builtin_agents())),
             (
                 "Kinds of strategy, for agent files",
-                registry.kinds().iter().map(|kind| (kind.name, kind.summary)).collect(),
+                registry.kinds().map(|kind| (kind.name.as_str(), kind.summary.as_str())).collect(),
             ),
-            ("Pricing schemes, for --rules", SCHEMES.iter().map(|scheme| (scheme.name, scheme.summary)).collect()),
+            ("Pricing schemes, for --rules", registry.schemes().summaries().collect()),
             ("Uplifts, as in lmp+loc and lmp+mw", uplifts),
         ];
         let tables = sections.map(|(title, entries)| {

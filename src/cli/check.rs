@@ -2,13 +2,15 @@
 
 use clap::Args;
 
-use super::market::{ScenarioFlags, agent_names};
-use super::{Outcome, terminal};
+use super::market::ScenarioFlags;
+use super::outcome::Outcome;
+use super::terminal;
 use crate::error::Result;
-use crate::model::{Forecast, Scenario, WindowLength};
+use crate::model::{Forecast, IntervalId, Scenario, WindowLength};
 use crate::solver::{Method, Solver};
 use crate::strategy::Registry;
 use crate::study::Summary;
+use crate::study::options::agent_names;
 use crate::study::words::{counted, grouped};
 
 /// Check a scenario, and say how it was read
@@ -24,7 +26,9 @@ pub(super) struct Flags {
 
 impl Flags {
     pub fn execute(self, registry: &Registry) -> Result<Outcome> {
-        let scenario = self.scenario.load(registry)?.scenario;
+        let loaded = self.scenario.source().load_with(&[], registry)?;
+        loaded.warnings.iter().for_each(|warning| terminal::warn(warning));
+        let scenario = loaded.scenario;
         Solver::new(&scenario.network, Method::Auto).map_err(|error| error.at(&self.scenario.scenario))?;
         let (peak, capacity) = (peak_mw(&scenario), scenario.generators.iter().map(|unit| unit.capacity_mw()).sum());
         if !self.quiet {
@@ -41,7 +45,11 @@ impl Flags {
 }
 
 fn peak_mw(scenario: &Scenario) -> f64 {
-    let totals = scenario.demand.samples.iter().flat_map(|day| (0..scenario.market.intervals).map(|at| day.total(at)));
+    let totals = scenario
+        .demand
+        .samples
+        .iter()
+        .flat_map(|day| IntervalId::all(scenario.market.intervals).map(|at| day.total(at)));
     totals.fold(f64::MIN, f64::max)
 }
 

@@ -4,14 +4,11 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::{Outcome, interrupt, terminal};
-use crate::error::Result;
-use crate::output::{Finished, Inputs, RunOptions, Shard, is_unfinished, run_study};
-use crate::study::words::counted;
-use crate::study::{Plan, Study};
-
-/// A shorter study ends before anyone wonders how long it will take.
-const LONG_MARKET_DAYS: u64 = 1_000;
+use super::outcome::Outcome;
+use super::progress::ProgressLine;
+use super::{interrupt, terminal};
+use crate::store::is_unfinished;
+use crate::{Conclusion, Experiment, Folder, Result, Shard, StudyOptions};
 
 #[derive(Args)]
 #[command(next_help_heading = "Results")]
@@ -37,23 +34,26 @@ pub(super) struct Destination {
 }
 
 impl Destination {
-    pub fn run<S: Study>(&self, study: &S, inputs: &Inputs) -> Result<Outcome> {
-        let name = format!("{}-{}", inputs.scenario_name, S::Plan::COMMAND);
-        let options = RunOptions {
-            out: self.out.clone().unwrap_or_else(|| self.default_folder(&name)),
-            overwrite: self.overwrite,
-            resume: self.resume,
-            shard: self.shard,
-            threads: self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)),
-            progress: !self.quiet,
-            stop: interrupt::stop_flag(),
-        };
-        let days = study.plan().market_days();
-        if !self.quiet && (days >= LONG_MARKET_DAYS || S::Plan::COMMAND != "run") {
-            let part = self.shard.map_or(String::new(), |shard| format!(", of which this is shard {shard}"));
-            terminal::aside(&format!("This study plays up to {}{part}.", counted(days, "market day")));
+    pub fn run(&self, experiment: Experiment<'_>, options: impl Into<StudyOptions>) -> Result<Outcome> {
+        let line = ProgressLine::new(!self.quiet);
+        let mut experiment = experiment
+            .on_progress(|progress| line.show(progress))
+            .on_warning(|text| line.interrupt(|| terminal::warn(text)))
+            .cancel_when(interrupt::watch());
+        if !self.quiet {
+            experiment = experiment.on_note(|text| line.interrupt(|| terminal::aside(text)));
         }
-        Ok(present(&run_study(study, inputs, &options)?, &options.out, self.quiet))
+        if let Some(threads) = self.threads {
+            experiment = experiment.threads(threads);
+        }
+        let Self { overwrite, resume, shard, .. } = *self;
+        let mut out = PathBuf::new();
+        let conclusion = experiment.run_into_named(&options.into(), shard, &mut |name| {
+            out = self.out.clone().unwrap_or_else(|| self.default_folder(name));
+            Folder { path: out.clone(), overwrite, resume, shard }
+        });
+        line.clear();
+        Ok(present(conclusion?.as_ref(), &out, self.quiet))
     }
 
     /// `results/NAME`, then `NAME-2` and so on: the first that is free, or the last to resume or replace.
@@ -68,8 +68,8 @@ impl Destination {
 }
 
 /// Shows what a finished study found.
-pub(super) fn present(finished: &Finished, out: &Path, quiet: bool) -> Outcome {
-    let Some(conclusion) = &finished.conclusion else {
+pub(super) fn present(conclusion: Option<&Conclusion>, out: &Path, quiet: bool) -> Outcome {
+    let Some(conclusion) = conclusion else {
         if !quiet {
             terminal::say(&format!("Wrote the shard {}. Join all shards with `truebid merge`.", out.display()));
         }

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Outcome, terminal};
+use super::outcome::Outcome;
+use super::terminal;
 use crate::error::Result;
 use crate::input::{ImportOptions, Imported, import};
-use crate::output::write_files;
 use crate::solver::{Method, Solver};
+use crate::store::write_files;
 use crate::study::words::counted;
 
 /// Turn a MATPOWER or PGLib-UC case into a scenario to edit

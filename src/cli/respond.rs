@@ -2,13 +2,11 @@
 
 use clap::Args;
 
-use super::Outcome;
 use super::destination::Destination;
-use super::market::{MarketFlags, agent_names, count};
-use super::search::{SearchFlags, search_days};
-use crate::error::{Error, Result};
-use crate::strategy::Registry;
-use crate::study::respond::{Calendar, Respond, Task, read_bid};
+use super::market::MarketFlags;
+use super::outcome::Outcome;
+use super::search::SearchFlags;
+use crate::{Registry, RespondOptions, Result};
 
 /// Search for one agent's most profitable lie, or score a given one
 #[derive(Args)]
@@ -28,10 +26,10 @@ pub(super) struct Flags {
     #[arg(long = "try", value_name = "BID", conflicts_with_all = ["search", "budget", "search_days"])]
     bid: Option<String>,
     /// Days on which the gain is measured, where days differ [default: 60]
-    #[arg(long, value_name = "N", value_parser = count)]
+    #[arg(long, value_name = "N")]
     days: Option<u64>,
     /// Other days, which the search sees [default: 20]
-    #[arg(long, value_name = "N", value_parser = search_days())]
+    #[arg(long, value_name = "N")]
     search_days: Option<u64>,
     #[command(flatten)]
     destination: Destination,
@@ -39,23 +37,8 @@ pub(super) struct Flags {
 
 impl Flags {
     pub fn execute(self, registry: Registry) -> Result<Outcome> {
-        let (lab, inputs) = self.market.open(registry)?;
-        // Not left to clap, which cannot list the scenario's agents.
-        let missing =
-            || Error::input(format!("say who may lie, with --agent. Use one of: {}", agent_names(&lab.scenario)));
-        let name = self.agent.as_ref().ok_or_else(missing)?;
-        let agent = lab.scenario.agent_named(name).map_err(|error| error.at("--agent"))?;
-        let calendar = Calendar::new(lab.is_random(&[agent])?, &lab, (self.days, self.search_days));
-        let task = match &self.bid {
-            Some(text) => Task::Try(
-                read_bid(text, lab.scenario.market.intervals).map_err(|error| error.at(format!("--try {text}")))?,
-            ),
-            None => {
-                let space = self.search.space(&lab, agent)?;
-                Task::Search { budget: self.search.budget(&lab, &space, calendar.search.count), space }
-            }
-        };
-        let views = self.search.views(&lab)?;
-        self.destination.run(&Respond::new(lab, agent, views, calendar, task)?, &inputs)
+        let Self { agent, days, search_days, search: SearchFlags { stance, search, budget }, .. } = self;
+        let options = RespondOptions { agent, stance, search, budget, r#try: self.bid, days, search_days };
+        self.destination.run(self.market.experiment(registry), options)
     }
 }

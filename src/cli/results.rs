@@ -5,18 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::destination::present;
-use super::{Outcome, terminal};
+use super::outcome::Outcome;
+use super::terminal;
 use crate::error::{Error, Result};
-use crate::output::{Manifest, merge, report};
 use crate::solver::{Method, SavedWindow};
-use crate::study::Plan;
-use crate::study::equilibrium::EquilibriumPlan;
-use crate::study::respond::RespondPlan;
-use crate::study::run::RunPlan;
-use crate::study::sweep::SweepPlan;
-use crate::study::tournament::TournamentPlan;
-use crate::study::verify::VerifyPlan;
 use crate::study::words::dollars;
+use crate::{merge, report};
 
 /// Join the shards of a study into the result that one process would have written
 #[derive(Args)]
@@ -38,21 +32,7 @@ pub(super) struct Merge {
 
 impl Merge {
     pub fn execute(self) -> Result<Outcome> {
-        let join = match Manifest::read(&self.shards[0])?.command.as_str() {
-            RunPlan::COMMAND => merge::<RunPlan>,
-            RespondPlan::COMMAND => merge::<RespondPlan>,
-            EquilibriumPlan::COMMAND => merge::<EquilibriumPlan>,
-            VerifyPlan::COMMAND => merge::<VerifyPlan>,
-            SweepPlan::COMMAND => merge::<SweepPlan>,
-            TournamentPlan::COMMAND => merge::<TournamentPlan>,
-            other => {
-                let folder = self.shards[0].display();
-                return Err(Error::input(format!(
-                    "{folder} is from `{other}`, which this truebid lacks. Install a newer one"
-                )));
-            }
-        };
-        Ok(present(&join(&self.shards, &self.out, self.overwrite)?, &self.out, self.quiet))
+        Ok(present(Some(&merge(&self.shards, &self.out, self.overwrite)?), &self.out, self.quiet))
     }
 }
 
@@ -85,7 +65,7 @@ pub(super) struct Replay {
     /// The file that the failure named
     file: PathBuf,
     /// How to solve it
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, default_value = "auto", value_parser = super::market::solver())]
     solver: Method,
 }
 

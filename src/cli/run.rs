@@ -1,13 +1,12 @@
 //! `truebid run`.
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 
-use super::Outcome;
+use super::choice::choice;
 use super::destination::Destination;
-use super::market::{MarketFlags, count};
-use crate::error::Result;
-use crate::strategy::Registry;
-use crate::study::run::Run;
+use super::market::MarketFlags;
+use super::outcome::Outcome;
+use crate::{Registry, Result, RunLog, RunOptions};
 
 /// Play days, and log dispatch, prices and profits under each rule
 #[derive(Args)]
@@ -18,26 +17,19 @@ pub(super) struct Flags {
     #[command(flatten)]
     market: MarketFlags,
     /// Days to play
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = count)]
+    #[arg(long, value_name = "N", default_value_t = RunOptions::default().days)]
     days: u64,
     /// How much to log
-    #[arg(long, value_enum, default_value = "intervals")]
-    log: Detail,
+    #[arg(long, default_value = "intervals")]
+    #[arg(value_parser = choice::<RunLog>([("intervals", "All four files"), ("days", "Only profits.csv and market.csv")]))]
+    log: RunLog,
     #[command(flatten)]
     destination: Destination,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Detail {
-    /// All four files
-    Intervals,
-    /// Only profits.csv and market.csv
-    Days,
-}
-
 impl Flags {
     pub fn execute(self, registry: Registry) -> Result<Outcome> {
-        let (lab, inputs) = self.market.open(registry)?;
-        self.destination.run(&Run::new(lab, self.days, self.log == Detail::Intervals)?, &inputs)
+        let options = RunOptions { days: self.days, log: self.log };
+        self.destination.run(self.market.experiment(registry), options)
     }
 }

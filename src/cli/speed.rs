@@ -5,7 +5,8 @@ use std::time::Duration;
 use clap::Args;
 
 use super::market::MarketFlags;
-use super::{Outcome, terminal};
+use super::outcome::Outcome;
+use super::terminal;
 use crate::error::{Error, Result};
 use crate::strategy::Registry;
 use crate::study::speed::{Speed, measure};
@@ -35,7 +36,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl Flags {
     pub fn execute(self, registry: Registry) -> Result<Outcome> {
-        let speed = measure(&self.market.open(registry)?.0, self.seconds, !self.alone)?;
+        let speed = measure(&self.market.experiment(registry).lab()?, self.seconds, !self.alone)?;
         terminal::say(&match self.json {
             true => serde_json::to_string(&speed).map_err(|error| Error::failure(error.to_string()))?,
             false => describe(&speed),

@@ -8,7 +8,10 @@ use super::place::{number_text, quoted, some_of};
 use super::sources::Sources;
 use crate::error::{Error, Result, unknown_name};
 use crate::model::limits::{MAX_COST_STEPS, MAX_MW, MAX_PRICE};
-use crate::model::{Agent, Cost, Generator, MarketDesign, Network, Ramp, Series, StrategySpec};
+use crate::model::{
+    Agent, AgentId, BusId, Cost, Generator, HourlyRamp, IntervalId, MarketDesign, Network, Series, StrategySpec, TiVec,
+    UnitId,
+};
 
 const RAMP_KEYS: [&str; 3] = ["ramp_mw_per_hour", "ramp_up_mw_per_hour", "ramp_down_mw_per_hour"];
 const KEYS: &[&str] =
@@ -23,10 +26,10 @@ pub(super) fn read(
     market: &MarketDesign,
     ramp_scale: f64,
     sources: &mut Sources,
-) -> Result<(Vec<Generator>, Vec<Agent>)> {
-    let buses = network.buses.iter().enumerate().map(|(index, name)| (name.as_str(), index)).collect();
+) -> Result<(TiVec<UnitId, Generator>, TiVec<AgentId, Agent>)> {
+    let buses = network.buses.iter_enumerated().map(|(index, name)| (name.as_str(), index)).collect();
     let reader = Reader { network, buses, market, ramp_scale };
-    let (mut generators, mut agents) = (Vec::new(), Vec::<Agent>::new());
+    let (mut generators, mut agents) = (TiVec::<UnitId, Generator>::new(), TiVec::<AgentId, Agent>::new());
     let (mut unit_numbers, mut agent_numbers) = (HashMap::new(), HashMap::new());
     for (index, table) in tables.iter().enumerate() {
         table.only_keys("generator", KEYS)?;
@@ -42,24 +45,23 @@ pub(super) fn read(
         }
         let owner = table.get("owner").map_or(Ok(name.clone()), |owner| owner.name("owner"))?;
         let agent = *agent_numbers.entry(owner.clone()).or_insert_with(|| {
-            agents.push(Agent { name: owner, units: Vec::new(), strategy: StrategySpec::truthful() });
-            agents.len() - 1
+            agents.push_and_get_key(Agent { name: owner, units: Vec::new(), strategy: StrategySpec::truthful() })
         });
-        agents[agent].units.push(index);
+        agents[agent].units.push(UnitId::new(index));
         let named = |error: Error| Error::input(format!("{error} (generator {})", quoted(&name)));
         generators.push(reader.generator(table, name.clone(), agent).map_err(named)?);
     }
-    for (number, agent) in agents.iter().enumerate() {
+    for (number, agent) in agents.iter_enumerated() {
         let Some(&namesake) = unit_numbers.get(&agent.name) else { continue };
         let (table, name) = (&tables[namesake], quoted(&agent.name));
-        if generators[namesake].agent != number {
+        if generators[UnitId::new(namesake)].agent != number {
             sources.warn(&table.place, format!("the agent {name} does not own the generator {name}. Rename one"));
         } else if agent.units.len() > 1 && table.get("owner").is_none() {
             let fix = format!("Give it owner = {name} if that is meant");
             sources.warn(&table.place, format!("generator {name} bids as one with the units that {name} owns. {fix}"));
         }
     }
-    warn_of_slack_prices(tables, &generators, market, sources);
+    warn_of_slack_prices(tables, &generators.raw, market, sources);
     Ok((generators, agents))
 }
 
@@ -84,13 +86,13 @@ fn warn_of_slack_prices(tables: &[Node], generators: &[Generator], market: &Mark
 
 struct Reader<'a> {
     network: &'a Network,
-    buses: HashMap<&'a str, usize>,
+    buses: HashMap<&'a str, BusId>,
     market: &'a MarketDesign,
     ramp_scale: f64,
 }
 
 impl Reader<'_> {
-    fn generator(&self, table: &Node, name: String, agent: usize) -> Result<Generator> {
+    fn generator(&self, table: &Node, name: String, agent: AgentId) -> Result<Generator> {
         let ramp_mw_per_hour = read_ramp(table)?.scaled(self.ramp_scale);
         let capacity = table.required("capacity_mw", "500")?;
         let capacity_mw = self.limits(capacity, "capacity_mw", 0.0..=MAX_MW, ramp_mw_per_hour)?;
@@ -98,8 +100,8 @@ impl Reader<'_> {
         if let Some(min) = table.get("min_mw") {
             min_mw = self.limits(min, "min_mw", ANY_MW, ramp_mw_per_hour)?;
             let intervals = min_mw.values().len().max(capacity_mw.values().len());
-            if let Some(t) = (0..intervals).find(|&t| min_mw.at(t) > capacity_mw.at(t)) {
-                let when = if intervals > 1 { format!(" in interval {}", t + 1) } else { String::new() };
+            if let Some(t) = IntervalId::all(intervals).find(|&t| min_mw.at(t) > capacity_mw.at(t)) {
+                let when = if intervals > 1 { format!(" in interval {}", t.number()) } else { String::new() };
                 return Err(min.or_flag(Some(capacity)).error(format!(
                     "min_mw = {} is above capacity_mw = {}{when}. Lower the one or raise the other",
                     min_mw.at(t),
@@ -114,11 +116,11 @@ impl Reader<'_> {
         Ok(unit)
     }
 
-    fn bus(&self, table: &Node) -> Result<usize> {
+    fn bus(&self, table: &Node) -> Result<BusId> {
         let known = &self.network.buses;
         let Some(node) = table.get("bus") else {
             let missing = || table.error(format!("bus is missing. Give one of: {}", some_of(known)));
-            return if known.len() == 1 { Ok(0) } else { Err(missing()) };
+            return if known.len() == 1 { Ok(BusId::FIRST) } else { Err(missing()) };
         };
         let name = node.name("bus")?;
         self.buses.get(name.as_str()).copied().ok_or_else(|| {
@@ -127,7 +129,7 @@ impl Reader<'_> {
         })
     }
 
-    fn limits(&self, node: &Node, key: &str, range: RangeInclusive<f64>, ramp: Ramp) -> Result<Series> {
+    fn limits(&self, node: &Node, key: &str, range: RangeInclusive<f64>, ramp: HourlyRamp) -> Result<Series> {
         if !matches!(node.value, Value::List(_)) {
             return node.number(key, range).map(Series::Constant);
         }
@@ -149,8 +151,8 @@ impl Reader<'_> {
 
     fn initial(&self, node: &Node, unit: &Generator) -> Result<f64> {
         let initial = node.number("initial_mw", ANY_MW)?;
-        let ramp = unit.ramp_mw_per_hour.scaled(self.market.hours());
-        let (min, capacity) = (unit.min_mw.at(0), unit.capacity_mw.at(0));
+        let ramp = unit.ramp_mw_per_hour.per_interval(self.market.hours());
+        let (min, capacity) = (unit.min_mw.at(IntervalId::FIRST), unit.capacity_mw.at(IntervalId::FIRST));
         let (low, high) = (min - ramp.up, capacity + ramp.down);
         let rounding = 1e-12 * initial.abs().max(1.0);
         if initial < low - rounding || initial > high + rounding {
@@ -166,16 +168,16 @@ impl Reader<'_> {
     }
 }
 
-fn read_ramp(table: &Node) -> Result<Ramp> {
+fn read_ramp(table: &Node) -> Result<HourlyRamp> {
     let [both, up, down] = RAMP_KEYS;
     if table.get(both).is_none() {
-        return Ok(Ramp { up: table.limit(up, MAX_RAMP)?, down: table.limit(down, MAX_RAMP)? });
+        return Ok(HourlyRamp { up: table.limit(up, MAX_RAMP)?, down: table.limit(down, MAX_RAMP)? });
     }
     if let Some((key, node)) = table.entries().find(|(key, _)| [up, down].contains(key)) {
         return Err(node.error(format!("both {both} and {key} are given. Give either {both}, or {up} and {down}")));
     }
     let limit = table.limit(both, MAX_RAMP)?;
-    Ok(Ramp { up: limit, down: limit })
+    Ok(HourlyRamp { up: limit, down: limit })
 }
 
 fn read_cost(node: &Node, capacity: &Node, (min_mw, capacity_mw): (f64, f64)) -> Result<Cost> {

@@ -16,6 +16,7 @@ mod node;
 mod overrides;
 mod place;
 mod scenario;
+pub(crate) mod slips;
 mod sources;
 #[cfg(test)]
 mod tests;

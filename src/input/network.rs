@@ -7,7 +7,7 @@ use super::place::{Place, quoted, some_of};
 use super::sources::Sources;
 use crate::error::{Result, nearest};
 use crate::model::limits::{MAX_BUSES, MAX_MW};
-use crate::model::{Generator, Line, Network};
+use crate::model::{BusId, Generator, Line, Network, TiVec};
 
 /// A line whose buses have no numbers yet.
 pub(super) struct NamedLine {
@@ -34,7 +34,7 @@ fn read_line(table: &Node) -> Result<NamedLine> {
     }
     let limit_mw = Some(table.limit("limit_mw", MAX_MW)?).filter(|limit| limit.is_finite());
     let shift_mw = table.number_or("shift_mw", 0.0, ANY_MW)?;
-    Ok(NamedLine { ends, line: Line { from: 0, to: 0, reactance, limit_mw, shift_mw } })
+    Ok(NamedLine { ends, line: Line { from: BusId::FIRST, to: BusId::FIRST, reactance, limit_mw, shift_mw } })
 }
 
 /// The buses that a load file's columns may name: those of the lines, or else those of the generators.
@@ -61,18 +61,18 @@ pub(super) fn connect(demand_buses: &[(String, Place)], named: &[NamedLine]) -> 
             return Err(bus.1.error(format!("there are more than {MAX_BUSES} buses, which is the limit")));
         }
     }
-    let number = |line: &NamedLine, end: usize| numbers[line.ends[end].0.as_str()];
+    let number = |line: &NamedLine, end: usize| BusId::new(numbers[line.ends[end].0.as_str()]);
     let lines: Vec<Line> =
         named.iter().map(|line| Line { from: number(line, 0), to: number(line, 1), ..line.line }).collect();
 
     let island = islands(buses.len(), &lines);
     let main = largest_island(&island);
     let Some(stray) = island.iter().position(|&other| other != main) else {
-        return Ok(Network { buses: buses.iter().map(|bus| bus.0.clone()).collect(), lines });
+        return Ok(Network { buses: buses.iter().map(|bus| bus.0.clone()).collect(), lines: lines.into() });
     };
     let (name, place) = buses[stray];
     let joined = || buses.iter().zip(&island).filter(|(_, other)| **other == main).map(|(bus, _)| bus.0.as_str());
-    let fix = if lines.iter().any(|line| island[line.from] != island[line.to]) {
+    let fix = if lines.iter().any(|line| island[line.from.index()] != island[line.to.index()]) {
         "The reactances of the parallel lines to it cancel out: change one".into()
     } else if name == Network::ONLY_BUS && demand_buses.len() == 1 {
         format!("With lines, give the demand by bus, as in mw.{} = [...]", buses[main].0)
@@ -98,11 +98,11 @@ pub(super) fn check_bare_buses(
     generators: &[Generator],
     sources: &mut Sources,
 ) -> Result<()> {
-    let mut is_bare: Vec<bool> = (0..network.buses.len()).map(|bus| bus >= with_demand).collect();
+    let mut is_bare: TiVec<BusId, bool> = (0..network.buses.len()).map(|bus| bus >= with_demand).collect();
     generators.iter().for_each(|unit| is_bare[unit.bus] = false);
     let ends =
         || network.lines.iter().zip(named).flat_map(|(line, named)| [line.from, line.to].into_iter().zip(&named.ends));
-    let mut lines_at = vec![0_usize; network.buses.len()];
+    let mut lines_at = TiVec::<BusId, usize>::from(vec![0; network.buses.len()]);
     ends().for_each(|(bus, _)| lines_at[bus] += 1);
     let mut spellings: HashMap<String, Vec<&str>> = HashMap::new();
     network.buses.iter().for_each(|bus| spellings.entry(bus.to_lowercase()).or_default().push(bus));
@@ -128,7 +128,8 @@ pub(super) fn check_bare_buses(
 pub(super) fn islands(buses: usize, lines: &[Line]) -> Vec<usize> {
     let mut corridors: BTreeMap<(usize, usize), (f64, f64)> = BTreeMap::new();
     for line in lines {
-        let (net, gross) = corridors.entry((line.from.min(line.to), line.from.max(line.to))).or_default();
+        let (net, gross) =
+            corridors.entry((line.from.min(line.to).index(), line.from.max(line.to).index())).or_default();
         *net += line.reactance.recip();
         *gross += line.reactance.recip().abs();
     }

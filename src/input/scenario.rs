@@ -130,7 +130,7 @@ pub(super) fn assemble(
     let forecast = demand::read_forecast(&forecast_table, &market, &demand)?;
     let ramp_scale = system.number_or("ramp_scale", 1.0, 0.0..=1e6)?;
     let (generators, agents) = generators::read(&units, &network, &market, ramp_scale, &mut sources)?;
-    network::check_bare_buses(&network, &lines, buses_with_demand, &generators, &mut sources)?;
+    network::check_bare_buses(&network, &lines, buses_with_demand, &generators.raw, &mut sources)?;
 
     let mut scenario = Scenario { name, market, network, generators, agents, demand, forecast };
     let strategies = root.remove("strategies").unwrap_or_else(|| Node::empty_table(&root.place));

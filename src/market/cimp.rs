@@ -5,6 +5,7 @@
 
 use super::{Clearing, Pricing, Scheme, SchemeKind};
 use crate::error::Result;
+use crate::model::BusId;
 use crate::solver::{Solver, Window};
 
 pub(super) const KIND: SchemeKind =
@@ -32,17 +33,18 @@ impl Scheme for Cimp {
         let Clearing { window, solution, binding, .. } = clearing;
         if *binding == 0 {
             let uses_slack =
-                (0..window.buses).any(|bus| (0..window.len).any(|at| clearing.slack(bus, at).abs() > AT_LIMIT_MW));
+                clearing.buses().any(|bus| (0..window.len).any(|at| clearing.slack(bus, at).abs() > AT_LIMIT_MW));
             let distinct = if solution.has_full_line() || uses_slack { window.buses } else { 1 };
-            self.slopes = (0..distinct).map(|bus| self.bus_prices(clearing, solver, bus)).collect::<Result<_>>()?;
+            self.slopes =
+                BusId::all(distinct).map(|bus| self.bus_prices(clearing, solver, bus)).collect::<Result<_>>()?;
         }
-        prices.set_uniform(clearing, |bus| self.slopes[bus.min(self.slopes.len() - 1)][*binding]);
+        prices.set_uniform(clearing, |bus| self.slopes[bus.index().min(self.slopes.len() - 1)][*binding]);
         Ok(())
     }
 }
 
 impl Cimp {
-    fn bus_prices(&mut self, clearing: &Clearing<'_>, solver: &mut Solver, bus: usize) -> Result<Vec<f64>> {
+    fn bus_prices(&mut self, clearing: &Clearing<'_>, solver: &mut Solver, bus: BusId) -> Result<Vec<f64>> {
         let mut prices = self.settled_slopes(clearing, solver, bus, 1.0)?;
         // As with LMP, where nothing can be turned down the price is that of one MW more.
         let stuck: Vec<usize> = (0..prices.len()).filter(|&at| is_at_minimum(clearing, at)).collect();
@@ -57,7 +59,7 @@ impl Cimp {
         &mut self,
         clearing: &Clearing<'_>,
         solver: &mut Solver,
-        bus: usize,
+        bus: BusId,
         sign: f64,
     ) -> Result<Vec<f64>> {
         let size = sign * clearing.window.scale_mw();
@@ -80,11 +82,11 @@ impl Cimp {
         Ok(coarse)
     }
 
-    fn slopes_at(&mut self, clearing: &Clearing<'_>, solver: &mut Solver, bus: usize, cut_mw: f64) -> Result<Vec<f64>> {
+    fn slopes_at(&mut self, clearing: &Clearing<'_>, solver: &mut Solver, bus: BusId, cut_mw: f64) -> Result<Vec<f64>> {
         let Clearing { window, solution, .. } = clearing;
         self.run.reset(window.first, window.buses, &window.demand);
-        self.run.demand[bus..].iter_mut().step_by(window.buses).for_each(|mw| *mw -= cut_mw);
-        self.run.fill(clearing.design, clearing.offers, &clearing.starts());
+        self.run.demand[bus.index()..].iter_mut().step_by(window.buses).for_each(|mw| *mw -= cut_mw);
+        self.run.fill(clearing.design, &clearing.offers.raw, &clearing.starts());
         solver.start_from(solution);
         let cut = solver.solve(&self.run)?;
         let unmoved = UNMOVED * window.scale_mw();

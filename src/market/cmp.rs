@@ -27,7 +27,7 @@ impl Scheme for Cmp {
             self.carried.iter().enumerate().for_each(|(unit, price)| self.run.cell_mut(unit, 0).adder += price);
             solver.start_from(clearing.solution);
             let solution = solver.solve_for_prices(&self.run)?;
-            prices.set_uniform(clearing, |bus| solution.lmp(bus, 0));
+            prices.set_uniform(clearing, |bus| solution.lmp(bus.index(), 0));
         }
         self.carried.clear();
         self.carried.extend((0..clearing.offers.len()).map(|unit| clearing.solution.ramp_price(unit, 1)));

@@ -28,7 +28,7 @@ impl Scheme for Frp {
         let Some(need) = clearing.ramp_need else { return Ok(()) };
         let product = ReserveWindow::product(clearing.solution);
         prices.ramp_products.push(product);
-        let offers = clearing.offers.iter().enumerate();
+        let offers = clearing.offers.iter_enumerated();
         let rooms: Vec<Ramp> =
             offers.map(|(unit, offer)| offer.ramp_room(clearing.interval, clearing.dispatch(unit))).collect();
         let mut award = |price: f64, need_mw: f64, room: fn(&Ramp) -> f64| {
@@ -37,7 +37,7 @@ impl Scheme for Frp {
             let share = if offered > need_mw { need_mw / offered } else { 1.0 };
             prices.side.push(SideMarket {
                 interval: clearing.interval,
-                price: vec![price; clearing.window.buses],
+                price: vec![price; clearing.window.buses].into(),
                 sold_mw: rooms.iter().map(|each| share * room(each)).collect(),
                 demand_pays: 0.0,
                 congestion_surplus: 0.0,

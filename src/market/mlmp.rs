@@ -5,6 +5,7 @@
 
 use super::{Pricing, Scheme, SchemeKind, SideMarket};
 use crate::error::Result;
+use crate::model::{BusId, TiVec};
 
 pub(super) const KIND: SchemeKind =
     SchemeKind::new("mlmp", "multi-settlement: every window settles its change of schedule", || Box::<Mlmp>::default());
@@ -12,7 +13,7 @@ pub(super) const KIND: SchemeKind =
 #[derive(Default)]
 struct Mlmp {
     /// The last window's look-ahead, each with what it planned at each bus.
-    open: Vec<(SideMarket, Vec<BusPlan>)>,
+    open: Vec<(SideMarket, TiVec<BusId, BusPlan>)>,
 }
 
 struct BusPlan {
@@ -26,19 +27,19 @@ impl Scheme for Mlmp {
         if clearing.is_one_shot() {
             return Ok(());
         }
-        let (solution, buses) = (clearing.solution, 0..clearing.window.buses);
+        let (solution, buses) = (clearing.solution, clearing.buses());
         for (at, (mut market, plans)) in self.open.drain(..).enumerate() {
-            for (bus, plan) in plans.into_iter().enumerate() {
-                market.price[bus] -= solution.lmp(bus, at);
+            for (bus, plan) in plans.into_iter_enumerated() {
+                market.price[bus] -= solution.lmp(bus.index(), at);
                 market.demand_pays += market.price[bus] * plan.served_mw;
                 market.congestion_surplus += market.price[bus] * plan.imported_mw;
             }
             prices.side.push(market);
         }
-        for at in 1..clearing.window.len.min(clearing.design.intervals - clearing.interval) {
+        for at in 1..clearing.window.len.min(clearing.design.intervals - clearing.interval.index()) {
             let market = SideMarket {
                 interval: clearing.interval + at,
-                price: buses.clone().map(|bus| solution.lmp(bus, at)).collect(),
+                price: buses.clone().map(|bus| solution.lmp(bus.index(), at)).collect(),
                 sold_mw: (0..clearing.offers.len()).map(|unit| solution.output(unit, at)).collect(),
                 demand_pays: 0.0,
                 congestion_surplus: 0.0,
@@ -47,7 +48,7 @@ impl Scheme for Mlmp {
                 let served_mw = clearing.served(bus, at);
                 BusPlan { served_mw, imported_mw: served_mw - clearing.slack(bus, at).min(0.0) }
             };
-            let mut plans: Vec<BusPlan> = buses.clone().map(plan).collect();
+            let mut plans: TiVec<BusId, BusPlan> = buses.clone().map(plan).collect();
             clearing.offers.iter().zip(&market.sold_mw).for_each(|(offer, mw)| plans[offer.bus].imported_mw -= mw);
             self.open.push((market, plans));
         }

@@ -2,7 +2,7 @@
 
 use super::frp;
 use crate::error::Result;
-use crate::model::{MarketDesign, Network, Offer, WindowLength};
+use crate::model::{BusId, IntervalId, MarketDesign, Network, Offer, TiSlice, UnitId, WindowLength};
 use crate::solver::{Method, RampNeed, ReserveWindow, Solution, Solver, Window};
 
 pub(crate) struct Operator {
@@ -10,7 +10,7 @@ pub(crate) struct Operator {
     buses: usize,
     pub solver: Solver,
     problem: Problem,
-    interval: usize,
+    interval: IntervalId,
 }
 
 enum Problem {
@@ -21,11 +21,10 @@ enum Problem {
 /// The interval that has just cleared, and the window that it cleared in.
 pub(crate) struct Clearing<'a> {
     pub design: &'a MarketDesign,
-    pub offers: &'a [Offer],
+    pub offers: &'a TiSlice<UnitId, Offer>,
     pub window: &'a Window,
     pub solution: &'a Solution,
-    /// Its place in the day, from 0.
-    pub interval: usize,
+    pub interval: IntervalId,
     /// Its place in the window.
     pub binding: usize,
     /// The ramping room that was bought with it, if the scheme buys any.
@@ -39,37 +38,43 @@ impl Operator {
             false => Problem::LookAhead(Window::default()),
         };
         let solver = Solver::new(network, method)?;
-        Ok(Self { design: design.clone(), buses: network.buses.len(), solver, problem, interval: 0 })
+        Ok(Self { design: design.clone(), buses: network.buses.len(), solver, problem, interval: IntervalId::FIRST })
     }
 
     /// How many intervals of demand it wants to see at `interval`, of the `known` that the day has.
-    pub fn horizon(&self, interval: usize, known: usize) -> usize {
+    pub fn horizon(&self, interval: IntervalId, known: usize) -> usize {
         let wanted = match (&self.problem, self.design.window) {
             (Problem::RampAwards(..), _) => 2,
             (_, WindowLength::Rolling(length)) => length,
-            (_, WindowLength::OneShot) if interval == 0 => self.design.intervals,
+            (_, WindowLength::OneShot) if interval == IntervalId::FIRST => self.design.intervals,
             (_, WindowLength::OneShot) => 1,
         };
-        wanted.min(known - interval)
+        wanted.min(known - interval.index())
     }
 
     /// Clears `interval`, given `demand` over its horizon and each unit's last output.
-    pub fn clear(&mut self, interval: usize, demand: &[f64], offers: &[Offer], starts: &[Option<f64>]) -> Result<()> {
+    pub fn clear(
+        &mut self,
+        interval: IntervalId,
+        demand: &[f64],
+        offers: &TiSlice<UnitId, Offer>,
+        starts: &TiSlice<UnitId, Option<f64>>,
+    ) -> Result<()> {
         self.interval = interval;
-        if interval == 0 {
+        if interval == IntervalId::FIRST {
             self.solver.forget();
         }
         match &mut self.problem {
-            Problem::LookAhead(_) if interval > 0 && self.design.window == WindowLength::OneShot => {}
+            Problem::LookAhead(_) if interval > IntervalId::FIRST && self.design.window == WindowLength::OneShot => {}
             Problem::LookAhead(window) => {
-                window.reset(interval, self.buses, demand);
-                window.fill(&self.design, offers, starts);
+                window.reset(interval.index(), self.buses, demand);
+                window.fill(&self.design, &offers.raw, &starts.raw);
                 self.solver.solve(window)?;
             }
             Problem::RampAwards(reserve, need) => {
                 let (now, next) = demand.split_at(self.buses);
                 *need = frp::need(&self.design, now, next);
-                reserve.build(&self.design, (offers, starts), (interval, now), *need);
+                reserve.build(&self.design, (&offers.raw, &starts.raw), (interval.index(), now), *need);
                 reserve.solve(&mut self.solver)?;
             }
         }
@@ -77,9 +82,9 @@ impl Operator {
     }
 
     #[inline]
-    pub fn clearing<'a>(&'a self, offers: &'a [Offer]) -> Clearing<'a> {
+    pub fn clearing<'a>(&'a self, offers: &'a TiSlice<UnitId, Offer>) -> Clearing<'a> {
         let (window, binding, ramp_need) = match &self.problem {
-            Problem::LookAhead(window) => (window, self.interval - window.first, None),
+            Problem::LookAhead(window) => (window, self.interval.index() - window.first, None),
             Problem::RampAwards(reserve, need) => (&reserve.window, ReserveWindow::OUTPUT, Some(*need)),
         };
         let (design, solution, interval) = (&self.design, self.solver.solution(), self.interval);
@@ -89,27 +94,37 @@ impl Operator {
 
 impl Clearing<'_> {
     #[inline]
-    pub fn dispatch(&self, unit: usize) -> f64 {
-        self.solution.output(unit, self.binding)
+    pub fn dispatch(&self, unit: UnitId) -> f64 {
+        self.solution.output(unit.index(), self.binding)
     }
 
     #[inline]
-    pub fn lmp(&self, bus: usize) -> f64 {
+    pub fn lmp(&self, bus: BusId) -> f64 {
         match self.ramp_need {
-            None => self.solution.lmp(bus, self.binding),
-            Some(_) => ReserveWindow::lmp(self.solution, bus),
+            None => self.solution.lmp(bus.index(), self.binding),
+            Some(_) => ReserveWindow::lmp(self.solution, bus.index()),
         }
     }
 
     /// Shortage less surplus at `bus`, in one interval of the window.
     #[inline]
-    pub fn slack(&self, bus: usize, at: usize) -> f64 {
-        self.solution.output(self.offers.len() + bus, at)
+    pub fn slack(&self, bus: BusId, at: usize) -> f64 {
+        self.solution.output(self.offers.len() + bus.index(), at)
+    }
+
+    /// The demand at `bus`, in one interval of the window.
+    #[inline]
+    pub fn demand(&self, bus: BusId, at: usize) -> f64 {
+        self.window.demand[at * self.window.buses + bus.index()]
+    }
+
+    pub fn buses(&self) -> impl Iterator<Item = BusId> + Clone + use<> {
+        BusId::all(self.window.buses)
     }
 
     /// The demand that is met at `bus`, in one interval of the window.
-    pub fn served(&self, bus: usize, at: usize) -> f64 {
-        self.window.demand[at * self.window.buses + bus] - self.slack(bus, at).max(0.0)
+    pub fn served(&self, bus: BusId, at: usize) -> f64 {
+        self.demand(bus, at) - self.slack(bus, at).max(0.0)
     }
 
     /// Each unit's output before the window.

@@ -1,6 +1,6 @@
 //! What a unit could have earned by scheduling itself at the day's prices.
 
-use crate::model::Offer;
+use crate::model::{IntervalId, Offer};
 use crate::solver::{Piece, RampProduct, SelfSchedule};
 
 /// The prices that one unit faces through a day.
@@ -18,19 +18,19 @@ impl<'a> PriceSignal<'a> {
 
     /// The offered surplus in $/h of running at `mw` and selling all the ramping room that leaves.
     #[inline]
-    pub fn surplus(&self, offer: &Offer, interval: usize, mw: f64) -> f64 {
-        let awards = self.ramp_products.get(interval).map_or(0.0, |product| {
+    pub fn surplus(&self, offer: &Offer, interval: IntervalId, mw: f64) -> f64 {
+        let awards = self.ramp_products.get(interval.index()).map_or(0.0, |product| {
             let room = offer.ramp_room(interval, mw);
             product.up * room.up + product.down * room.down
         });
-        self.energy[interval] * mw - offer.cost_at(interval, mw) + awards
+        self.energy[interval.index()] * mw - offer.cost_at(interval, mw) + awards
     }
 
     /// Whether each output is plainly the best for its own interval, which leaves nothing to gain.
     pub fn supports(&self, offer: &Offer, schedule: &[f64]) -> bool {
         const ROUNDING: f64 = 1e-10;
         self.ramp_products.is_empty()
-            && self.energy.iter().zip(schedule).enumerate().all(|(interval, (&price, &mw))| {
+            && IntervalId::all(schedule.len()).zip(self.energy.iter().zip(schedule)).all(|(interval, (&price, &mw))| {
                 let ((min, max), (below, above)) =
                     (offer.limits(interval), offer.marginal_range(interval, mw, ROUNDING));
                 (price >= below - ROUNDING || mw <= min + ROUNDING)
@@ -38,15 +38,15 @@ impl<'a> PriceSignal<'a> {
             })
     }
 
-    fn describe(&self, offer: &Offer, interval: usize, pieces: &mut Vec<Piece>) -> (f64, f64) {
-        let (margin, slope) = (self.energy[interval] - offer.adder.at(interval), 2.0 * offer.cost.quadratic);
+    fn describe(&self, offer: &Offer, interval: IntervalId, pieces: &mut Vec<Piece>) -> (f64, f64) {
+        let (margin, slope) = (self.energy[interval.index()] - offer.adder.at(interval), 2.0 * offer.cost.quadratic);
         pieces.extend(offer.cost.steps.iter().map(|step| Piece {
             up_to: step.up_to_mw,
             intercept: margin - step.price,
             slope,
         }));
         let (min, max) = offer.limits(interval);
-        if let Some(product) = self.ramp_products.get(interval) {
+        if let Some(product) = self.ramp_products.get(interval.index()) {
             shift_around(pieces, (max - offer.ramp.up).max(min), 0.0, -product.up);
             shift_around(pieces, (min + offer.ramp.down).min(max), product.down, 0.0);
         }
@@ -68,9 +68,9 @@ impl SelfScheduler {
     /// How much more offered surplus, in $/h summed over the intervals, the best schedule within
     /// the declared limits earns than `schedule`.
     pub fn regret(&mut self, offer: &Offer, prices: PriceSignal<'_>, schedule: &[f64]) -> f64 {
-        let describe = |interval: usize, pieces: &mut Vec<Piece>| prices.describe(offer, interval, pieces);
+        let describe = |at: usize, pieces: &mut Vec<Piece>| prices.describe(offer, IntervalId::new(at), pieces);
         let best = self.0.best(schedule.len(), (offer.initial_mw, offer.ramp), describe);
         let gain = |(at, (&best, &actual))| prices.surplus(offer, at, best) - prices.surplus(offer, at, actual);
-        best.iter().zip(schedule).enumerate().map(gain).sum()
+        IntervalId::all(schedule.len()).zip(best.iter().zip(schedule)).map(gain).sum()
     }
 }

@@ -22,7 +22,7 @@ impl Scheme for PayAsBid {
             total += pay;
             if mw.abs() > IDLE_MW { pay / mw } else { offer.marginal_range(interval, 0.0, 0.0).1 }
         });
-        let served: f64 = (0..clearing.window.buses).map(|bus| clearing.served(bus, clearing.binding)).sum();
+        let served: f64 = clearing.buses().map(|bus| clearing.served(bus, clearing.binding)).sum();
         prices.bus.set(interval, |_| if served.abs() > IDLE_MW { total / served } else { 0.0 });
         Ok(())
     }

@@ -33,17 +33,17 @@ impl Scheme for Pmp {
             self.starts.pop_front();
         }
         let (past, buses, run) = (self.starts.len() - 1, clearing.window.buses, &mut self.run);
-        let first = clearing.interval - past;
+        let first = clearing.interval.index() - past;
         run.reset(first, buses, &[&vec![0.0; past * buses], &clearing.window.demand[..]].concat());
         (run.balanced.start, run.limited.start) = (past, past);
-        run.fill(clearing.design, clearing.offers, &self.starts[0]);
+        run.fill(clearing.design, &clearing.offers.raw, &self.starts[0]);
         for (unit, offer) in clearing.offers.iter().enumerate() {
-            for (at, settled) in prices.bus.row(offer.bus)[first..clearing.interval].iter().enumerate() {
+            for (at, settled) in prices.bus.row(offer.bus)[first..clearing.interval.index()].iter().enumerate() {
                 run.cell_mut(unit, at).adder -= settled;
             }
         }
         let solution = solver.solve_for_prices(run)?;
-        prices.set_uniform(clearing, |bus| solution.lmp(bus, past));
+        prices.set_uniform(clearing, |bus| solution.lmp(bus.index(), past));
         Ok(())
     }
 }

@@ -1,23 +1,27 @@
 //! One day's prices under one scheme.
 
+use std::marker::PhantomData;
+
 use super::Clearing;
+use crate::model::{BusId, IntervalId, TiVec, UnitId};
 use crate::solver::RampProduct;
 
 /// A row of values through the day for each unit or bus.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct ByInterval {
+pub(crate) struct ByInterval<Id> {
+    rows: PhantomData<Id>,
     intervals: usize,
     values: Vec<f64>,
 }
 
-impl ByInterval {
+impl<Id: From<usize> + Into<usize>> ByInterval<Id> {
     pub fn new(rows: usize, intervals: usize) -> Self {
-        Self { intervals, values: vec![0.0; rows * intervals] }
+        Self { rows: PhantomData, intervals, values: vec![0.0; rows * intervals] }
     }
 
     #[inline]
-    pub fn row(&self, row: usize) -> &[f64] {
-        &self.values[row * self.intervals..][..self.intervals]
+    pub fn row(&self, row: Id) -> &[f64] {
+        &self.values[row.into() * self.intervals..][..self.intervals]
     }
 
     pub fn values(&self) -> &[f64] {
@@ -26,20 +30,19 @@ impl ByInterval {
 
     /// Sets every row's value in one interval.
     #[inline]
-    pub fn set(&mut self, interval: usize, mut value: impl FnMut(usize) -> f64) {
-        let slots = self.values[interval..].iter_mut().step_by(self.intervals);
-        slots.enumerate().for_each(|(row, slot)| *slot = value(row));
+    pub fn set(&mut self, interval: IntervalId, mut value: impl FnMut(Id) -> f64) {
+        let slots = self.values[interval.index()..].iter_mut().step_by(self.intervals);
+        slots.enumerate().for_each(|(row, slot)| *slot = value(row.into()));
     }
 }
 
 /// A trade beside the energy of one interval: a forward position or a ramp award.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct SideMarket {
-    pub interval: usize,
-    /// By bus, in $/MWh.
-    pub price: Vec<f64>,
-    /// By unit.
-    pub sold_mw: Vec<f64>,
+    pub interval: IntervalId,
+    /// In $/MWh.
+    pub price: TiVec<BusId, f64>,
+    pub sold_mw: TiVec<UnitId, f64>,
     /// In $/h.
     pub demand_pays: f64,
     /// What the operator keeps because the price differs between buses, in $/h.
@@ -49,9 +52,9 @@ pub(crate) struct SideMarket {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Prices {
     /// What each unit's output is settled at.
-    pub unit: ByInterval,
+    pub unit: ByInterval<UnitId>,
     /// What demand pays at each bus.
-    pub bus: ByInterval,
+    pub bus: ByInterval<BusId>,
     /// The same markets open on every day of a scenario, in the same order.
     pub side: Vec<SideMarket>,
     /// By interval, under a scheme that buys ramping room. Otherwise empty.
@@ -65,7 +68,7 @@ impl Prices {
 
     /// Settles everyone at a bus at that bus's price.
     #[inline]
-    pub fn set_uniform(&mut self, clearing: &Clearing<'_>, price: impl Fn(usize) -> f64) {
+    pub fn set_uniform(&mut self, clearing: &Clearing<'_>, price: impl Fn(BusId) -> f64) {
         self.bus.set(clearing.interval, &price);
         self.unit.set(clearing.interval, |unit| price(clearing.offers[unit].bus));
     }

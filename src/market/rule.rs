@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{SCHEMES, SchemeKind, lmp, tlmp};
+use super::schemes::outside_kind;
+use super::{SchemeKind, Schemes, lmp, tlmp};
 use crate::error::{Error, Result, unknown_name};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,11 +29,34 @@ impl Rule {
     pub const LMP_LOC: Self = Self { uplift: Uplift::LostOpportunity, ..Self::LMP };
     pub const TLMP: Self = Self { scheme: &tlmp::KIND, uplift: Uplift::None };
 
-    /// Every rule that is defined.
+    /// Every built-in rule.
+    #[cfg(test)]
     pub fn all() -> impl Iterator<Item = Self> {
-        let uplifts = [Uplift::None, Uplift::LostOpportunity, Uplift::MakeWhole];
-        let rules = SCHEMES.iter().flat_map(move |scheme| uplifts.map(|uplift| Self { scheme, uplift }));
-        rules.filter(|rule| rule.scheme.has_price || rule.uplift != Uplift::LostOpportunity)
+        super::schemes::BUILT_IN_SCHEMES.iter().flat_map(Self::all_of)
+    }
+
+    /// The scheme with each uplift that is defined for it.
+    fn all_of(scheme: &'static SchemeKind) -> impl Iterator<Item = Self> {
+        let uplifts = [Uplift::None, Uplift::LostOpportunity, Uplift::MakeWhole].into_iter();
+        let defined = uplifts.filter(|&uplift| scheme.has_price || uplift != Uplift::LostOpportunity);
+        defined.map(move |uplift| Self { scheme, uplift })
+    }
+
+    /// The rule that a user means by `text`, among those of `schemes`.
+    pub fn named(text: &str, schemes: &Schemes) -> Result<Self> {
+        let name = text.trim().to_lowercase();
+        let all = || schemes.kinds().flat_map(Self::all_of);
+        if let Some(rule) = all().find(|rule| rule.to_string() == name) {
+            return Ok(rule);
+        }
+        if let Some(scheme) = schemes.kinds().find(|scheme| name.strip_suffix("+loc") == Some(scheme.name)) {
+            let scheme = scheme.name;
+            return Err(Error::input(format!(
+                "{scheme} has no price, so no lost opportunity cost. Use {scheme} or {scheme}+mw"
+            )));
+        }
+        let names: Vec<String> = all().map(String::from).collect();
+        Err(Error::input(unknown_name("rule", text, names.iter().map(String::as_str))))
     }
 
     /// Splits `rules` into the groups that can share one dispatch.
@@ -53,22 +77,15 @@ impl fmt::Display for Rule {
     }
 }
 
+/// Reads a rule as a result records it. Its scheme may be one that only the program that ran it had.
 impl FromStr for Rule {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let name = text.trim().to_lowercase();
-        if let Some(rule) = Self::all().find(|rule| rule.to_string() == name) {
-            return Ok(rule);
-        }
-        if let Some(scheme) = SCHEMES.iter().find(|scheme| name.strip_suffix("+loc") == Some(scheme.name)) {
-            let scheme = scheme.name;
-            return Err(Error::input(format!(
-                "{scheme} has no price, so no lost opportunity cost. Use {scheme} or {scheme}+mw"
-            )));
-        }
-        let names: Vec<String> = Self::all().map(String::from).collect();
-        Err(Error::input(unknown_name("rule", text, names.iter().map(String::as_str))))
+        Self::named(text, &Schemes::default()).or_else(|unknown| {
+            let scheme = outside_kind(text.split('+').next().unwrap_or(text)).ok();
+            scheme.and_then(|scheme| Self::all_of(scheme).find(|rule| rule.to_string() == text)).ok_or(unknown)
+        })
     }
 }
 

@@ -1,7 +1,8 @@
-//! The trait behind every pricing scheme, and their list.
+//! The trait behind every pricing scheme.
 
-use super::{Clearing, Prices, cimp, cmp, frp, lmp, mlmp, pab, pmp, tlmp};
+use super::{Clearing, Prices};
 use crate::error::Result;
+use crate::model::{TiSlice, UnitId};
 use crate::solver::Solver;
 
 /// A way of pricing the dispatch. Each day gets a fresh one.
@@ -14,7 +15,7 @@ pub(crate) trait Scheme: Send + Sync {
 pub(crate) struct Pricing<'a> {
     pub clearing: &'a Clearing<'a>,
     /// What each unit delivered in this interval.
-    pub delivered: &'a [Option<f64>],
+    pub delivered: &'a TiSlice<UnitId, Option<f64>>,
     /// The scheme's own solver, for pricing runs.
     pub solver: &'a mut Solver,
     /// The scheme's prices so far today.
@@ -25,7 +26,8 @@ pub(crate) struct Pricing<'a> {
 pub(crate) struct SchemeKind {
     pub name: &'static str,
     pub summary: &'static str,
-    pub new_day: fn() -> Box<dyn Scheme>,
+    /// Absent for a scheme from outside the crate, which only a registry can make.
+    pub new_day: Option<fn() -> Box<dyn Scheme>>,
     /// Whether it clears one interval with ramp awards, in place of the look-ahead window.
     pub buys_ramp: bool,
     /// Whether a unit faces a price that it could take as given. Without one there is no lost
@@ -36,7 +38,7 @@ pub(crate) struct SchemeKind {
 impl SchemeKind {
     /// A scheme that puts a price on the ordinary dispatch.
     pub const fn new(name: &'static str, summary: &'static str, new_day: fn() -> Box<dyn Scheme>) -> Self {
-        Self { name, summary, new_day, buys_ramp: false, has_price: true }
+        Self { name, summary, new_day: Some(new_day), buys_ramp: false, has_price: true }
     }
 }
 
@@ -45,6 +47,3 @@ impl PartialEq for SchemeKind {
         self.name == other.name
     }
 }
-
-pub(crate) static SCHEMES: &[SchemeKind] =
-    &[lmp::KIND, tlmp::KIND, pab::KIND, pmp::KIND, cmp::KIND, mlmp::KIND, cimp::KIND, frp::KIND];

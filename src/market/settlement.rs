@@ -1,7 +1,7 @@
 //! Delivery, and one unit's account for one day.
 
 use super::{PriceSignal, Prices, SelfScheduler, Uplift};
-use crate::model::{Cost, MarketDesign, Offer, Ramp};
+use crate::model::{Cost, IntervalId, MarketDesign, Offer, Ramp, UnitId};
 
 /// A smaller miss is the solver's rounding, not a deviation.
 const DEVIATION_MW: f64 = 1e-6;
@@ -67,7 +67,7 @@ impl std::iter::Sum for Account {
 /// What one unit offered and did through a day.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Delivery<'a> {
-    pub unit: usize,
+    pub unit: UnitId,
     pub true_cost: &'a Cost,
     pub offer: &'a Offer,
     pub dispatch_mw: &'a [f64],
@@ -76,7 +76,7 @@ pub(crate) struct Delivery<'a> {
 
 impl Delivery<'_> {
     /// What the unit earns in each side market, in $/h: its `trades`, at `prices`.
-    pub fn side_income(&self, prices: &Prices, trades: &Prices) -> impl Iterator<Item = (usize, f64)> {
+    pub fn side_income(&self, prices: &Prices, trades: &Prices) -> impl Iterator<Item = (IntervalId, f64)> {
         let markets = prices.side.iter().zip(&trades.side);
         markets.map(|(priced, traded)| (traded.interval, priced.price[self.offer.bus] * traded.sold_mw[self.unit]))
     }
@@ -97,7 +97,7 @@ impl Delivery<'_> {
             energy += mw;
             sales += price * mw;
             cost += self.true_cost.total(mw);
-            offered += self.offer.cost_at(interval, mw);
+            offered += self.offer.cost_at(IntervalId::new(interval), mw);
             deviation += (mw - instruction).abs();
         }
         let side: f64 = self.side_income(prices, trades).map(|(_, income)| income).sum();
@@ -109,7 +109,7 @@ impl Delivery<'_> {
             let mut regret = scheduler.regret(self.offer, signal, self.delivered_mw);
             if !signal.ramp_products.is_empty() {
                 // Room that the unit had but was not awarded is a lost opportunity too.
-                let outputs = self.delivered_mw.iter().enumerate();
+                let outputs = IntervalId::all(self.delivered_mw.len()).zip(self.delivered_mw);
                 regret +=
                     outputs.map(|(at, &mw)| signal.surplus(self.offer, at, mw)).sum::<f64>() - (sales + side - offered);
             }

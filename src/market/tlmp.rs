@@ -11,7 +11,9 @@ struct Tlmp;
 impl Scheme for Tlmp {
     fn price(&mut self, Pricing { clearing, prices, .. }: Pricing<'_>) -> Result<()> {
         prices.bus.set(clearing.interval, |bus| clearing.lmp(bus));
-        prices.unit.set(clearing.interval, |unit| clearing.solution.own_price(clearing.window, unit, clearing.binding));
+        prices.unit.set(clearing.interval, |unit| {
+            clearing.solution.own_price(clearing.window, unit.index(), clearing.binding)
+        });
         Ok(())
     }
 }

@@ -1,14 +1,15 @@
 //! The whole market's day under one rule.
 
 use super::{Account, ByInterval, Clearing, Delivery, Prices};
+use crate::model::BusId;
 
 /// What the dispatch did at each bus through a day, whatever the rule.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct DispatchLog {
-    pub demand_mw: ByInterval,
-    pub lmp: ByInterval,
+    pub demand_mw: ByInterval<BusId>,
+    pub lmp: ByInterval<BusId>,
     /// Shortage less surplus.
-    pub slack_mw: ByInterval,
+    pub slack_mw: ByInterval<BusId>,
 }
 
 /// A slack this small is the solver's rounding.
@@ -22,8 +23,8 @@ impl DispatchLog {
 
     #[inline]
     pub fn note(&mut self, clearing: &Clearing<'_>) {
-        let Clearing { window, interval, binding, .. } = *clearing;
-        self.demand_mw.set(interval, |bus| window.demand[binding * window.buses + bus]);
+        let Clearing { interval, binding, .. } = *clearing;
+        self.demand_mw.set(interval, |bus| clearing.demand(bus, binding));
         self.lmp.set(interval, |bus| clearing.lmp(bus));
         self.slack_mw
             .set(interval, |bus| Some(clearing.slack(bus, binding)).filter(|mw| mw.abs() > UNUSED_MW).unwrap_or(0.0));

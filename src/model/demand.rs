@@ -4,6 +4,8 @@ use rand::Rng;
 use rand_distr::StandardNormal;
 use serde::Serialize;
 
+use super::IntervalId;
+
 /// Demand at every bus in every interval of one day, look-ahead included.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub(crate) struct Profile {
@@ -18,11 +20,11 @@ impl Profile {
     }
 
     #[inline]
-    pub fn at(&self, interval: usize) -> &[f64] {
-        &self.mw[interval * self.buses..(interval + 1) * self.buses]
+    pub fn at(&self, interval: IntervalId) -> &[f64] {
+        &self.mw[interval.index() * self.buses..][..self.buses]
     }
 
-    pub fn total(&self, interval: usize) -> f64 {
+    pub fn total(&self, interval: IntervalId) -> f64 {
         self.at(interval).iter().sum()
     }
 }
@@ -69,7 +71,7 @@ impl Forecast {
     pub fn look_ahead(
         &self,
         (profile, actual): (&Profile, &Profile),
-        now: usize,
+        now: IntervalId,
         length: usize,
         rng: &mut impl Rng,
         view: &mut Vec<f64>,
@@ -87,7 +89,7 @@ impl Forecast {
                     let factor = 1.0 + sigma * walk;
                     view.extend(truth.iter().zip(shape).map(|(&mw, &shape)| floored(mw * factor, shape)));
                 }
-                Self::Table(rows) => match rows.get(now).and_then(|row| row.get(ahead - 1)) {
+                Self::Table(rows) => match rows.get(now.index()).and_then(|row| row.get(ahead - 1)) {
                     Some(&total) => spread(total, shape, view),
                     // Only `frp` looks past a window that the table covers.
                     None => view.extend_from_slice(truth),
@@ -121,7 +123,7 @@ mod tests {
         let flat = Profile { buses: 1, mw: vec![100.0; 4] };
         let (mut rng, mut view, mut squares) = (generator(1, Stream::Forecast, &[]), Vec::new(), [0.0; 4]);
         for _ in 0..20_000 {
-            Forecast::Sigma(0.05).look_ahead((&flat, &flat), 0, 4, &mut rng, &mut view);
+            Forecast::Sigma(0.05).look_ahead((&flat, &flat), IntervalId::FIRST, 4, &mut rng, &mut view);
             for (square, mw) in squares.iter_mut().zip(&view) {
                 *square += (mw - 100.0).powi(2) / 20_000.0;
             }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Cost;
+use super::{AgentId, BusId, Cost, HourlyRamp, IntervalId};
 
 /// One number for the whole day, or one per interval.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -15,10 +15,10 @@ pub(crate) enum Series {
 
 impl Series {
     #[inline]
-    pub fn at(&self, interval: usize) -> f64 {
+    pub fn at(&self, interval: IntervalId) -> f64 {
         match self {
             Self::Constant(value) => *value,
-            Self::ByInterval(values) => values[interval.min(values.len() - 1)],
+            Self::ByInterval(values) => values[interval.index().min(values.len() - 1)],
         }
     }
 
@@ -38,40 +38,17 @@ impl Series {
     }
 }
 
-/// How far output can rise and fall in some span of time. Unlimited is infinite.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-pub(crate) struct Ramp {
-    pub up: f64,
-    pub down: f64,
-}
-
-impl Ramp {
-    pub const UNLIMITED: Self = Self { up: f64::INFINITY, down: f64::INFINITY };
-
-    /// An unlimited ramp stays unlimited, even at a factor of zero.
-    pub fn scaled(self, factor: f64) -> Self {
-        let scale = |limit: f64| if limit.is_finite() { limit * factor } else { limit };
-        Self { up: scale(self.up), down: scale(self.down) }
-    }
-
-    pub fn is_unlimited(self) -> bool {
-        self == Self::UNLIMITED
-    }
-}
-
 /// A generator's true cost and limits.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Generator {
     pub(crate) name: String,
-    /// An index into the network's buses.
-    pub(crate) bus: usize,
-    /// An index into the scenario's agents.
-    pub(crate) agent: usize,
+    pub(crate) bus: BusId,
+    pub(crate) agent: AgentId,
     /// Limits vary by interval only on a unit without ramp limits. Never negative.
     pub(crate) capacity_mw: Series,
     pub(crate) min_mw: Series,
-    /// Per hour, with the scenario's `ramp_scale` applied.
-    pub(crate) ramp_mw_per_hour: Ramp,
+    /// With the scenario's `ramp_scale` applied.
+    pub(crate) ramp_mw_per_hour: HourlyRamp,
     /// Within one interval's ramp of the first interval's limits.
     pub(crate) initial_mw: Option<f64>,
     pub(crate) cost: Cost,

@@ -2,11 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::{BusId, LineId, TiVec};
+
 /// A line whose flow from `from` to `to` is `(angle_from − angle_to) / reactance + shift_mw`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Line {
-    pub from: usize,
-    pub to: usize,
+    pub from: BusId,
+    pub to: BusId,
     /// Never zero. A series capacitor's is negative.
     pub reactance: f64,
     pub limit_mw: Option<f64>,
@@ -17,8 +19,8 @@ pub(crate) struct Line {
 /// A connected DC network. One bus needs no lines.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Network {
-    pub buses: Vec<String>,
-    pub lines: Vec<Line>,
+    pub buses: TiVec<BusId, String>,
+    pub lines: TiVec<LineId, Line>,
 }
 
 impl Network {
@@ -26,6 +28,6 @@ impl Network {
     pub const ONLY_BUS: &str = "system";
 
     pub fn single_bus() -> Self {
-        Self { buses: vec![Self::ONLY_BUS.into()], lines: Vec::new() }
+        Self { buses: vec![Self::ONLY_BUS.into()].into(), lines: TiVec::new() }
     }
 }

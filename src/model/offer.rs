@@ -1,11 +1,11 @@
 //! What a generator tells the operator.
 
-use super::{Bid, Cost, Generator, Ramp, Series};
+use super::{Bid, BusId, Cost, Generator, IntervalId, Ramp, Series};
 
 /// A generator's declared cost and limits for one day. The operator sees nothing else.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Offer {
-    pub bus: usize,
+    pub bus: BusId,
     pub cost: Cost,
     pub adder: Series,
     pub min_mw: Series,
@@ -23,21 +23,21 @@ impl Offer {
         }
         cost.quadratic = cost.quadratic * (1.0 + bid.markup) + bid.slope / 2.0;
 
-        let mut ramp = unit.ramp_mw_per_hour.scaled(hours).scaled(bid.ramp_share);
+        let mut ramp = unit.ramp_mw_per_hour.per_interval(hours).scaled(bid.ramp_share);
         let mut lowest_reachable = f64::NEG_INFINITY;
         if let Some(initial) = unit.initial_mw {
             // A unit that starts outside its limits cannot declare itself unable to get inside.
-            ramp.up = ramp.up.max(unit.min_mw.at(0) - initial);
-            ramp.down = ramp.down.max(initial - unit.capacity_mw.at(0));
+            ramp.up = ramp.up.max(unit.min_mw.at(IntervalId::FIRST) - initial);
+            ramp.down = ramp.down.max(initial - unit.capacity_mw.at(IntervalId::FIRST));
             lowest_reachable = initial - ramp.down;
         }
-        let declared = |interval: usize| {
+        let declared = |interval: IntervalId| {
             let capacity = unit.capacity_mw.at(interval);
             (bid.capacity_share * capacity).max(unit.min_mw.at(interval)).max(lowest_reachable).min(capacity)
         };
         let capacity_mw = match unit.capacity_mw.values().len().max(unit.min_mw.values().len()) {
-            1 => Series::Constant(declared(0)),
-            intervals => Series::ByInterval((0..intervals).map(declared).collect()),
+            1 => Series::Constant(declared(IntervalId::FIRST)),
+            intervals => Series::ByInterval(IntervalId::all(intervals).map(declared).collect()),
         };
         Self {
             bus: unit.bus,
@@ -58,25 +58,25 @@ impl Offer {
 
     /// The declared least and greatest output.
     #[inline]
-    pub fn limits(&self, interval: usize) -> (f64, f64) {
+    pub fn limits(&self, interval: IntervalId) -> (f64, f64) {
         (self.min_mw.at(interval), self.capacity_mw.at(interval))
     }
 
     /// How far the unit could rise and fall from `mw` within one interval.
-    pub fn ramp_room(&self, interval: usize, mw: f64) -> Ramp {
+    pub fn ramp_room(&self, interval: IntervalId, mw: f64) -> Ramp {
         let (min, max) = self.limits(interval);
         Ramp { up: self.ramp.up.min(max - mw).max(0.0), down: self.ramp.down.min(mw - min).max(0.0) }
     }
 
     /// The offered cost in $/h.
     #[inline]
-    pub fn cost_at(&self, interval: usize, mw: f64) -> f64 {
+    pub fn cost_at(&self, interval: IntervalId, mw: f64) -> f64 {
         self.cost.total(mw) + self.adder.at(interval) * mw
     }
 
     /// The marginal offer just below and just above `mw`.
     #[inline]
-    pub fn marginal_range(&self, interval: usize, mw: f64, tolerance: f64) -> (f64, f64) {
+    pub fn marginal_range(&self, interval: IntervalId, mw: f64, tolerance: f64) -> (f64, f64) {
         let (below, above) = self.cost.marginal_range(mw, tolerance);
         let adder = self.adder.at(interval);
         (below + adder, above + adder)
@@ -90,11 +90,11 @@ mod tests {
     fn unit() -> Generator {
         Generator {
             name: "G".into(),
-            bus: 0,
-            agent: 0,
+            bus: BusId::FIRST,
+            agent: crate::model::AgentId::FIRST,
             capacity_mw: Series::Constant(500.0),
             min_mw: Series::Constant(20.0),
-            ramp_mw_per_hour: Ramp { up: 120.0, down: 240.0 },
+            ramp_mw_per_hour: crate::model::HourlyRamp { up: 120.0, down: 240.0 },
             initial_mw: Some(300.0),
             cost: Cost::polynomial(30.0, 0.01),
         }
@@ -104,13 +104,13 @@ mod tests {
     fn markup_adder_and_slope_shape_the_marginal_offer() {
         let bid = Bid::truthful().with_markup(0.5).with_adders(vec![1.0, 2.0]).with_slope(0.1);
         let offer = Offer::new(&unit(), &bid, 1.0);
-        assert!((offer.marginal_range(1, 100.0, 0.0).0 - (1.5 * 32.0 + 2.0 + 10.0)).abs() < 1e-12);
+        assert!((offer.marginal_range(IntervalId::new(1), 100.0, 0.0).0 - (1.5 * 32.0 + 2.0 + 10.0)).abs() < 1e-12);
     }
 
     #[test]
     fn declared_capacity_stays_within_reach_of_the_declared_ramp() {
         let offer = Offer::new(&unit(), &Bid::truthful().with_capacity_share(0.0).with_ramp_share(0.5), 0.25);
         assert_eq!(offer.ramp, Ramp { up: 15.0, down: 30.0 });
-        assert_eq!(offer.limits(0), (20.0, 270.0));
+        assert_eq!(offer.limits(IntervalId::FIRST), (20.0, 270.0));
     }
 }

@@ -5,8 +5,8 @@ use rand::seq::IndexedRandom;
 
 use super::random::{Random, Stream, generator};
 use super::{
-    Agent, Bid, Cost, Demand, Forecast, Generator, Line, MarketDesign, Network, Profile, Ramp, Scenario, Series,
-    StrategySpec, WindowLength,
+    Agent, AgentId, Bid, BusId, Cost, Demand, Forecast, Generator, HourlyRamp, IntervalId, Line, MarketDesign, Network,
+    Profile, Scenario, Series, StrategySpec, TiVec, UnitId, WindowLength,
 };
 
 /// Market number `index` of `seed`. Some agents lie, but none overstates a ramp.
@@ -23,15 +23,18 @@ pub(crate) fn random_market(seed: u64, index: u64) -> Scenario {
     let shape =
         Shape { buses: network.buses.len(), known, hours: market.hours(), curves: dice.pick(&[0.0, 0.0, 0.3, 1.0]) };
 
-    let mut generators: Vec<Generator> = Vec::new();
+    let mut generators: TiVec<UnitId, Generator> = TiVec::new();
     for unit in 0..dice.rng.random_range(1..=7) {
         let twin = generators.last().filter(|_| dice.chance(0.15)).cloned();
         let drawn = twin.unwrap_or_else(|| dice.generator(&shape));
-        generators.push(Generator { name: format!("U{}", unit + 1), agent: unit, ..drawn });
+        generators.push(Generator { name: format!("U{}", unit + 1), agent: AgentId::new(unit), ..drawn });
     }
-    let agent =
-        |unit: &Generator| Agent { name: unit.name.clone(), units: vec![unit.agent], strategy: dice.strategy() };
-    let agents = generators.iter().map(agent).collect();
+    let agent = |(id, unit): (UnitId, &Generator)| Agent {
+        name: unit.name.clone(),
+        units: vec![id],
+        strategy: dice.strategy(),
+    };
+    let agents = generators.iter_enumerated().map(agent).collect();
     let profile = dice.profile(&shape, generators.iter().map(Generator::capacity_mw).sum());
     let forecast = dice.forecast(&profile);
     let demand = Demand { samples: vec![profile], noise: dice.pick(&[0.0, 0.0, 0.0, 0.04]) };
@@ -77,8 +80,8 @@ impl Dice {
             ends.push((from, (from + self.rng.random_range(1..buses)) % buses));
         }
         let line = |(from, to)| Line {
-            from,
-            to,
+            from: BusId::new(from),
+            to: BusId::new(to),
             reactance: self.amount(1, 3, 0.1),
             limit_mw: self.chance(0.75).then(|| self.amount(1, 8, 10.0)),
             shift_mw: if self.chance(0.05) { 5.0 } else { 0.0 },
@@ -94,7 +97,8 @@ impl Dice {
         let min: f64 = self.pick(&[0.0, 0.0, 0.0, 0.0, 0.0, 10.0, 20.0, -10.0]);
         let up = if self.chance(0.03) { 0.0 } else { self.amount(1, 5, 10.0) };
         let down = if self.chance(0.7) { up } else { self.amount(1, 5, 10.0) };
-        let ramp = if self.chance(0.2) { Ramp::UNLIMITED } else { Ramp { up, down }.scaled(shape.hours.recip()) };
+        let ramp =
+            if self.chance(0.2) { HourlyRamp::UNLIMITED } else { HourlyRamp { up, down }.scaled(shape.hours.recip()) };
         let capacity_mw = match ramp.is_unlimited() && self.chance(0.4) {
             true => Series::ByInterval(
                 (0..shape.known).map(|_| self.amount(0, 15, 10.0).clamp(min.max(0.0), capacity)).collect(),
@@ -105,8 +109,8 @@ impl Dice {
             (!ramp.is_unlimited() && self.chance(0.7)).then(|| self.amount(0, 12, 10.0).clamp(min, capacity));
         Generator {
             name: String::new(),
-            bus: self.rng.random_range(0..shape.buses),
-            agent: 0,
+            bus: BusId::new(self.rng.random_range(0..shape.buses)),
+            agent: AgentId::FIRST,
             capacity_mw,
             min_mw: Series::Constant(min),
             ramp_mw_per_hour: ramp,
@@ -162,9 +166,11 @@ impl Dice {
         let known = profile.intervals();
         match self.rng.random_range(0..4) {
             0 => Forecast::Sigma(self.pick(&[0.03, 0.1])),
-            1 if (0..known).all(|interval| profile.total(interval) > 10.0) => {
-                let mut guess = |interval: usize| (profile.total(interval) + self.amount(-2, 2, 10.0)).max(0.0);
-                Forecast::Table((1..known).map(|next| (next..known).map(&mut guess).collect()).collect())
+            1 if IntervalId::all(known).all(|interval| profile.total(interval) > 10.0) => {
+                let mut guess = |interval: IntervalId| (profile.total(interval) + self.amount(-2, 2, 10.0)).max(0.0);
+                Forecast::Table(
+                    (1..known).map(|next| IntervalId::all(known).skip(next).map(&mut guess).collect()).collect(),
+                )
             }
             _ => Forecast::PERFECT,
         }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Demand, Forecast, Generator, Network, StrategySpec};
+use super::{AgentId, Demand, Forecast, Generator, Network, StrategySpec, TiVec, UnitId};
 use crate::error::{Error, Result, unknown_name};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -59,8 +59,8 @@ impl MarketDesign {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(crate) struct Agent {
     pub name: String,
-    /// Indices into the scenario's generators, rising. Never empty.
-    pub units: Vec<usize>,
+    /// Rising. Never empty.
+    pub units: Vec<UnitId>,
     pub strategy: StrategySpec,
 }
 
@@ -71,9 +71,9 @@ pub struct Scenario {
     pub(crate) name: String,
     pub(crate) market: MarketDesign,
     pub(crate) network: Network,
-    pub(crate) generators: Vec<Generator>,
+    pub(crate) generators: TiVec<UnitId, Generator>,
     /// In the order of their first generators.
-    pub(crate) agents: Vec<Agent>,
+    pub(crate) agents: TiVec<AgentId, Agent>,
     pub(crate) demand: Demand,
     pub(crate) forecast: Forecast,
 }
@@ -81,11 +81,11 @@ pub struct Scenario {
 impl Scenario {
     /// The generators, in the order of the file.
     pub fn generators(&self) -> &[Generator] {
-        &self.generators
+        &self.generators.raw
     }
 
-    pub(crate) fn agent_named(&self, name: &str) -> Result<usize> {
-        self.agents.iter().position(|agent| agent.name == name).ok_or_else(|| {
+    pub(crate) fn agent_named(&self, name: &str) -> Result<AgentId> {
+        self.agents.position(|agent| agent.name == name).ok_or_else(|| {
             Error::input(match self.generators.iter().find(|unit| unit.name == name) {
                 Some(unit) => {
                     let owner = &self.agents[unit.agent].name;

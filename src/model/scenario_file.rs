@@ -1,6 +1,6 @@
 //! A scenario as the text of one self-contained file.
 
-use super::{Cost, Forecast, Generator, Network, Scenario, Series, Setting, StrategySpec, WindowLength};
+use super::{Cost, Forecast, Generator, IntervalId, Network, Scenario, Series, Setting, StrategySpec, WindowLength};
 
 /// The largest ramp that a file may hold. `ramp_scale` can take one past it, where it never binds.
 const MAX_RAMP: f64 = 1e12;
@@ -34,7 +34,7 @@ impl Scenario {
     }
 
     fn names_buses(&self) -> bool {
-        self.network.buses != [Network::ONLY_BUS]
+        self.network.buses.raw != [Network::ONLY_BUS]
     }
 
     fn market_table(&self) -> String {
@@ -60,7 +60,7 @@ impl Scenario {
     fn demand_table(&self) -> String {
         let profile = self.demand.profile(1);
         let series = |(bus, name): (usize, &String)| {
-            let mw: Vec<f64> = (0..profile.intervals()).map(|interval| profile.at(interval)[bus]).collect();
+            let mw: Vec<f64> = IntervalId::all(profile.intervals()).map(|interval| profile.at(interval)[bus]).collect();
             (if self.names_buses() { format!("mw.{}", text(name)) } else { "mw".into() }, numbers(&mw))
         };
         let noise = (self.demand.noise > 0.0).then(|| ("noise".into(), number(self.demand.noise)));

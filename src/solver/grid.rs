@@ -36,17 +36,18 @@ impl Grid {
         grid.susceptances = Some(factorise(network)?);
         grid.angles = vec![0.0; network.buses.len()];
         for line in &network.lines {
-            grid.angles[line.from] -= line.shift_mw;
-            grid.angles[line.to] += line.shift_mw;
+            grid.angles[line.from.index()] -= line.shift_mw;
+            grid.angles[line.to.index()] += line.shift_mw;
         }
         grid.solve_angles();
         grid.lines = limited()
             .map(|line| LimitedLine {
-                from: line.from,
-                to: line.to,
+                from: line.from.index(),
+                to: line.to.index(),
                 susceptance: line.reactance.recip(),
                 limit: line.limit_mw.unwrap_or(f64::INFINITY),
-                idle_flow: (grid.angles[line.from] - grid.angles[line.to]) / line.reactance + line.shift_mw,
+                idle_flow: (grid.angles[line.from.index()] - grid.angles[line.to.index()]) / line.reactance
+                    + line.shift_mw,
                 factors: Vec::new(),
             })
             .collect();
@@ -95,7 +96,7 @@ fn factorise(network: &Network) -> Result<QDLDLFactorisation<f64>> {
     let size = network.buses.len() - 1;
     let (mut rows, mut columns, mut values) = (Vec::new(), Vec::new(), Vec::new());
     for line in &network.lines {
-        let (low, high) = (line.from.min(line.to), line.from.max(line.to));
+        let (low, high) = (line.from.min(line.to).index(), line.from.max(line.to).index());
         for (row, column, sign) in [(low, low, 1.0), (high, high, 1.0), (low, high, -1.0)] {
             if row > 0 {
                 rows.push(row - 1);

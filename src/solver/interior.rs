@@ -99,10 +99,13 @@ impl Formulation {
             self.programme.equal(&[(angles[0], 1.0)], 0.0);
             let mut limited = 0;
             for line in &grid.network.lines {
-                let flow = [(angles[line.from], line.reactance.recip()), (angles[line.to], -line.reactance.recip())];
+                let flow = [
+                    (angles[line.from.index()], line.reactance.recip()),
+                    (angles[line.to.index()], -line.reactance.recip()),
+                ];
                 for (bus, sign) in [(line.from, -1.0), (line.to, 1.0)] {
-                    nodes[bus].0.extend(flow.map(|(angle, value)| (angle, sign * value)));
-                    nodes[bus].1 -= sign * line.shift_mw;
+                    nodes[bus.index()].0.extend(flow.map(|(angle, value)| (angle, sign * value)));
+                    nodes[bus.index()].1 -= sign * line.shift_mw;
                 }
                 if let Some(limit) = line.limit_mw {
                     let bounds = self.programme.between(&flow, -limit - line.shift_mw, limit - line.shift_mw);

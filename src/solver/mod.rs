@@ -35,7 +35,8 @@ mod window;
 
 pub(crate) use baseline::PlainClarabel;
 pub(crate) use counts::SolverCounts;
-pub(crate) use pipeline::{Method, Solver};
+pub use pipeline::Method;
+pub(crate) use pipeline::Solver;
 pub(crate) use replay::SavedWindow;
 pub(crate) use reserve::{RampNeed, RampProduct, ReserveWindow};
 pub(crate) use self_schedule::{Piece, SelfSchedule};

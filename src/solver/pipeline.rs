@@ -20,13 +20,14 @@ use crate::model::Network;
 const PATIENCE: usize = 1_000;
 
 /// Where the search for a window's optimum starts.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Method {
-    /// The fast active-set path, with Clarabel as the fallback
+#[non_exhaustive]
+pub enum Method {
+    /// The fast active-set path, with Clarabel as the fallback.
     #[default]
     Auto,
-    /// Clarabel on every window, polished to the exact answer
+    /// Clarabel on every window, polished to the exact answer.
     Clarabel,
 }
 

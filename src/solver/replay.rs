@@ -33,7 +33,7 @@ impl SavedWindow {
         *len > 0
             && *buses > 0
             && *buses == network.buses.len()
-            && network.lines.iter().all(|line| line.from != line.to && line.from.max(line.to) < *buses)
+            && network.lines.iter().all(|line| line.from != line.to && line.from.max(line.to).index() < *buses)
             && [balanced.start, limited.start, limited.end, balanced.end, *len].is_sorted()
             && len.checked_mul(*buses) == Some(window.demand.len())
             && len.checked_mul(window.chains.len()) == Some(window.cells.len())

@@ -8,7 +8,9 @@ use super::grid::Grid;
 use super::interior::Formulation;
 use super::programme::Programme;
 use super::{Method, SavedWindow, Solution, Solver, Window};
-use crate::model::{Bid, Cost, Generator, MarketDesign, Network, Offer, Ramp, Series, random_market};
+use crate::model::{
+    AgentId, Bid, BusId, Cost, Generator, HourlyRamp, MarketDesign, Network, Offer, Series, random_market,
+};
 
 const AT_LIMIT_MW: f64 = 1e-6;
 
@@ -75,14 +77,18 @@ fn discrimination(network: &Network, window: &Window, solution: &Solution) -> f6
         // Optimal angles leave the price differences and line prices at each bus in balance.
         let (mut sums, mut limited) = (vec![Vec::new(); window.buses], 0..);
         for line in &network.lines {
-            let mut terms = vec![(buses[line.from * window.len + at], 1.0), (buses[line.to * window.len + at], -1.0)];
+            let mut terms = vec![
+                (buses[line.from.index() * window.len + at], 1.0),
+                (buses[line.to.index() * window.len + at], -1.0),
+            ];
             let index = line.limit_mw.and_then(|_| limited.next());
             let rows = &solution.rows.all[solution.rows.within(at..at + 1)];
             if let Some(row) = rows.iter().find(|row| index.is_some() && row.line == index) {
                 terms.push((add_move(&mut moves, row.price, (row.side < 0.0, row.side > 0.0)), 1.0));
             }
             for (bus, sign) in [(line.from, 1.0), (line.to, -1.0)] {
-                sums[bus].extend(terms.iter().map(|&(variable, value)| (variable, sign * value / line.reactance)));
+                sums[bus.index()]
+                    .extend(terms.iter().map(|&(variable, value)| (variable, sign * value / line.reactance)));
             }
         }
         sums[1..].iter().for_each(|terms| _ = moves.equal(terms, 0.0));
@@ -147,11 +153,11 @@ fn random_windows_meet_all_three_priorities() {
 fn unit(capacity_mw: f64, cost: f64, ramp: f64) -> Offer {
     let unit = Generator {
         name: String::new(),
-        bus: 0,
-        agent: 0,
+        bus: BusId::FIRST,
+        agent: AgentId::FIRST,
         capacity_mw: Series::Constant(capacity_mw),
         min_mw: Series::Constant(0.0),
-        ramp_mw_per_hour: Ramp { up: ramp, down: ramp },
+        ramp_mw_per_hour: HourlyRamp { up: ramp, down: ramp },
         initial_mw: None,
         cost: Cost::polynomial(cost, 0.0),
     };

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{MarketDesign, Offer, Step, step_prices, step_total};
+use crate::model::{IntervalId, MarketDesign, Offer, Step, step_prices, step_total};
 
 /// One chain's output in one interval.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -80,8 +80,9 @@ impl Window {
             curvature: 2.0 * offer.cost.quadratic,
             ..self.priced_cell(&offer.cost.steps)
         };
-        self.chains.push(Chain { bus: offer.bus, start, is_slack: false });
+        self.chains.push(Chain { bus: offer.bus.index(), start, is_slack: false });
         let cell = |interval: usize| {
+            let interval = IntervalId::new(interval);
             let (min, max) = offer.limits(interval);
             Cell { min, max, adder: offer.adder.at(interval), size: max - min.min(0.0), ..blank }
         };

@@ -8,7 +8,7 @@ use crate::input::{builtin_agents, load_agent, load_scenario};
 use crate::market::Rule;
 use crate::model::random::{Stream, generator};
 use crate::model::random_market;
-use crate::model::{Bid, Scenario, Setting, StrategySpec};
+use crate::model::{AgentId, Bid, IntervalId, Scenario, Setting, StrategySpec};
 use crate::study::{Lab, Season};
 
 const LEARNERS: [&str; 3] = ["roth-erev", "bandit", "q-learning"];
@@ -34,7 +34,7 @@ fn scenario(name: &str) -> Scenario {
 
 /// Every kind with no keys, and every shipped agent. Searches are cut short.
 fn everyone() -> Vec<StrategySpec> {
-    let kinds = Registry::default().kinds().iter().map(|kind| spec(kind.name, &[])).collect::<Vec<_>>();
+    let kinds = Registry::default().kinds().map(|kind| spec(&kind.name, &[])).collect::<Vec<_>>();
     let all = kinds.into_iter().chain(builtin_agents().into_iter().map(|file| agent(file.name)));
     let brief_search = || spec("best-response", &[("budget", &[10.0]), ("days", &[1.0])]);
     all.map(|spec| if BestResponse::is(&spec) { brief_search() } else { spec }).collect()
@@ -43,11 +43,11 @@ fn everyone() -> Vec<StrategySpec> {
 /// The bids of agent `seat` on each of `days`. The world itself refuses an invalid bid.
 fn bids_in_market(lab: &Lab, seat: usize, spec: &StrategySpec, days: &[u64]) -> Vec<Bid> {
     let mut strategies = lab.strategies();
-    strategies[seat] = spec.clone();
+    strategies[AgentId::new(seat)] = spec.clone();
     let mut season = Season::new(lab, &lab.lineups(&strategies).unwrap()).unwrap();
     let play = |&day: &u64| {
         season.play(day).unwrap_or_else(|error| panic!("{}: {error}", spec.name));
-        season.days().next().unwrap().1.bids()[seat].clone()
+        season.days().next().unwrap().1.bids()[AgentId::new(seat)].clone()
     };
     days.iter().map(play).collect()
 }
@@ -177,7 +177,8 @@ fn the_peak_adder_covers_the_highest_quarter_and_its_ties() {
 #[test]
 fn the_random_bidder_fills_its_ranges() {
     let bids = bids_alone(&spec("random", &[("adder", &[-2.0, 6.0]), ("slope", &[0.5])]), 1, 400, |_| (0.0, 0.0));
-    let count = |low: f64| bids.iter().filter(|bid| (low..low + 4.0).contains(&bid.adder.at(0))).count();
+    let count =
+        |low: f64| bids.iter().filter(|bid| (low..low + 4.0).contains(&bid.adder.at(IntervalId::FIRST))).count();
     assert!(count(-2.0) > 160 && count(2.0) > 160 && count(-2.0) + count(2.0) == 400);
     assert!(bids.iter().all(|bid| bid.slope == 0.5 && bid.markup == 0.0));
 }

@@ -1,6 +1,6 @@
 //! The conditions of Theorem 2: two units at one bus that no single price can both satisfy.
 
-use crate::model::Offer;
+use crate::model::{BusId, IntervalId, Offer, TiVec, UnitId};
 
 /// A unit this close to a limit is at it.
 const AT_LIMIT_MW: f64 = 1e-6;
@@ -10,14 +10,14 @@ const SAME_OFFER: f64 = 1e-6;
 /// Two units that are both free to move in one interval, with different marginal offers.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Conflict {
-    pub interval: usize,
+    pub interval: IntervalId,
     pub cheap: FreeUnit,
     pub dear: FreeUnit,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct FreeUnit {
-    pub unit: usize,
+    pub unit: UnitId,
     /// The cheap unit's offer for one MW more, or the dear unit's for its last MW.
     pub marginal_offer: f64,
     /// How far it could move either way in this interval alone.
@@ -28,15 +28,15 @@ pub(crate) struct FreeUnit {
 pub(crate) fn widest_conflict(units: &[(&Offer, &[f64])], buses: usize) -> Option<Conflict> {
     let gap = |conflict: &Conflict| conflict.dear.marginal_offer - conflict.cheap.marginal_offer;
     let mut widest: Option<Conflict> = None;
-    let mut extremes: Vec<Option<Conflict>> = vec![None; buses];
-    for interval in 0..units.first()?.1.len() {
+    let mut extremes: TiVec<BusId, Option<Conflict>> = vec![None; buses].into();
+    for interval in IntervalId::all(units.first()?.1.len()) {
         extremes.fill(None);
-        for (unit, &(offer, output)) in units.iter().enumerate() {
+        for (unit, &(offer, output)) in UnitId::all(units.len()).zip(units) {
             let room_mw = room_mw(offer, output, interval);
             if room_mw <= AT_LIMIT_MW {
                 continue;
             }
-            let (below, above) = offer.marginal_range(interval, output[interval], AT_LIMIT_MW);
+            let (below, above) = offer.marginal_range(interval, output[interval.index()], AT_LIMIT_MW);
             let [cheap, dear] = [above, below].map(|marginal_offer| FreeUnit { unit, marginal_offer, room_mw });
             let pair = extremes[offer.bus].get_or_insert(Conflict { interval, cheap, dear });
             if above < pair.cheap.marginal_offer {
@@ -56,10 +56,10 @@ pub(crate) fn widest_conflict(units: &[(&Offer, &[f64])], buses: usize) -> Optio
 }
 
 /// The distance to the nearest output limit, or to a ramp limit on the step before or after.
-fn room_mw(offer: &Offer, output: &[f64], interval: usize) -> f64 {
-    let (mw, (min, max)) = (output[interval], offer.limits(interval));
-    let before = interval.checked_sub(1).map_or(offer.initial_mw, |last| Some(output[last]));
-    let steps = [before.map(|before| mw - before), output.get(interval + 1).map(|after| after - mw)];
+fn room_mw(offer: &Offer, output: &[f64], interval: IntervalId) -> f64 {
+    let (mw, (min, max)) = (output[interval.index()], offer.limits(interval));
+    let before = interval.index().checked_sub(1).map_or(offer.initial_mw, |last| Some(output[last]));
+    let steps = [before.map(|before| mw - before), output.get(interval.index() + 1).map(|after| after - mw)];
     let ramp_room = |step: f64| (offer.ramp.up - step).min(offer.ramp.down + step);
     steps.into_iter().flatten().map(ramp_room).fold((mw - min).min(max - mw), f64::min)
 }
@@ -76,7 +76,7 @@ mod tests {
     }
 
     fn interval(offers: &[Offer], first: &[f64], second: &[f64]) -> Option<usize> {
-        widest_conflict(&[(&offers[0], first), (&offers[1], second)], 2).map(|conflict| conflict.interval)
+        widest_conflict(&[(&offers[0], first), (&offers[1], second)], 2).map(|conflict| conflict.interval.index())
     }
 
     #[test]
@@ -90,7 +90,7 @@ mod tests {
     #[test]
     fn the_units_must_share_a_bus_and_have_disjoint_offers() {
         let mut apart = offers();
-        apart[1].bus = 1;
+        apart[1].bus = BusId::new(1);
         assert_eq!(interval(&apart, &[370.0], &[50.0]), None);
         let mut stepped = offers();
         stepped[0].cost = Cost::stepped([(370.0, 25.0), (500.0, 30.0)]);

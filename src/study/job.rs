@@ -56,12 +56,15 @@ pub(crate) struct Played<P: Plan> {
 /// What a study found, for the terminal, the manifest and the report.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Conclusion {
+#[non_exhaustive]
+pub struct Conclusion {
     /// The finding in a sentence or two.
     pub headline: String,
+    /// The main figures, formatted for reading.
     pub tables: Vec<Summary>,
     /// Further findings, a short paragraph each.
     pub details: Vec<String>,
+    /// What to know before relying on the figures.
     pub warnings: Vec<String>,
     /// Whether a theorem was violated where its assumptions hold.
     pub violated: bool,
@@ -73,9 +76,13 @@ pub(crate) struct Conclusion {
 /// A small table of formatted text.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Summary {
+#[non_exhaustive]
+pub struct Summary {
+    /// What it shows, and in which unit.
     pub title: String,
+    /// A heading for each column.
     pub header: Vec<String>,
+    /// A cell for each column in each row.
     pub rows: Vec<Vec<String>>,
 }
 

@@ -1,15 +1,14 @@
 //! What every study starts from, and how its strategies take their seats.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::respond::StandingBids;
 use crate::error::{Error, Result};
 use crate::market::Rule;
-use crate::model::{Scenario, StrategySpec};
+use crate::model::{AgentId, Scenario, StrategySpec, TiSlice, TiVec};
 use crate::solver::{Method, SolverCounts};
 use crate::strategy::{BestResponse, Registry, Strategy};
-use crate::world::{Date, Day, Simulation};
+use crate::world::{Control, Date, Day, Engine, Message, Simulation};
 
 #[derive(Clone)]
 pub(crate) struct Lab {
@@ -19,8 +18,7 @@ pub(crate) struct Lab {
     pub rules: Vec<Rule>,
     pub seed: u64,
     pub method: Method,
-    /// Once set, a search gives up.
-    pub stop: Arc<AtomicBool>,
+    pub control: Arc<Control>,
     pub standing_bids: Arc<StandingBids>,
 }
 
@@ -28,8 +26,7 @@ pub(crate) struct Lab {
 #[derive(Debug, Clone)]
 pub(crate) struct Lineup {
     pub rules: Vec<Rule>,
-    /// By agent.
-    pub strategies: Vec<StrategySpec>,
+    pub strategies: TiVec<AgentId, StrategySpec>,
     /// Whether any of them remembers, so that days must be played in order.
     pub remembers: bool,
 }
@@ -43,7 +40,7 @@ impl Lab {
             rules: rules.to_vec(),
             seed: 1,
             method: Method::Auto,
-            stop: Arc::default(),
+            control: Arc::default(),
             standing_bids: Arc::default(),
         }
     }
@@ -62,8 +59,8 @@ impl Lab {
         Date { seed: self.seed, day }
     }
 
-    /// The strategies that the scenario names, by agent.
-    pub fn strategies(&self) -> Vec<StrategySpec> {
+    /// The strategies that the scenario names.
+    pub fn strategies(&self) -> TiVec<AgentId, StrategySpec> {
         self.scenario.agents.iter().map(|agent| agent.strategy.clone()).collect()
     }
 
@@ -73,13 +70,28 @@ impl Lab {
     }
 
     pub fn check_stop(&self) -> Result<()> {
-        if self.stop.load(Ordering::Relaxed) { Err(Error::failure("stopped during a search")) } else { Ok(()) }
+        self.control.check()
+    }
+
+    /// Warns the user now. A warning about the result belongs in its conclusion.
+    pub fn warn(&self, text: impl Into<String>) {
+        self.control.tell(Message::Warning(text.into()));
+    }
+
+    /// Tells the user something now, unless they asked for quiet.
+    pub fn note(&self, text: impl Into<String>) {
+        self.control.tell(Message::Note(text.into()));
+    }
+
+    /// What to build a world with.
+    pub fn engine(&self) -> Engine<'_> {
+        Engine { method: self.method, registry: &self.registry, control: &self.control }
     }
 
     /// Whether days differ by more than their load samples, while the agents in `held` keep one bid.
-    pub fn is_random(&self, held: &[usize]) -> Result<bool> {
+    pub fn is_random(&self, held: &[AgentId]) -> Result<bool> {
         let mut is_random = self.scenario.is_noisy();
-        for (_, agent) in self.scenario.agents.iter().enumerate().filter(|(index, _)| !held.contains(index)) {
+        for (_, agent) in self.scenario.agents.iter_enumerated().filter(|(index, _)| !held.contains(index)) {
             let strategy = self.build(&agent.strategy)?;
             is_random |= strategy.is_random() || strategy.remembers();
         }
@@ -87,7 +99,7 @@ impl Lab {
     }
 
     /// The lineups as they stand before any `best-response` has searched for its bid.
-    pub fn outline(&self, strategies: &[StrategySpec]) -> Result<Vec<Lineup>> {
+    pub fn outline(&self, strategies: &TiSlice<AgentId, StrategySpec>) -> Result<Vec<Lineup>> {
         let mut remembers = false;
         for spec in strategies {
             remembers |= self.build(spec)?.remembers();
@@ -100,10 +112,10 @@ impl Lab {
     }
 
     /// The fewest lineups that play `strategies` under all of the rules.
-    pub fn lineups(&self, strategies: &[StrategySpec]) -> Result<Vec<Lineup>> {
+    pub fn lineups(&self, strategies: &TiSlice<AgentId, StrategySpec>) -> Result<Vec<Lineup>> {
         let mut lineups = self.outline(strategies)?;
         for Lineup { rules, strategies, .. } in &mut lineups {
-            for (agent, spec) in strategies.iter_mut().enumerate().filter(|(_, spec)| BestResponse::is(spec)) {
+            for (agent, spec) in strategies.iter_mut_enumerated().filter(|(_, spec)| BestResponse::is(spec)) {
                 *spec = StrategySpec::fixed(&self.standing_bids.get(self, agent, rules[0], spec)?);
             }
         }
@@ -111,7 +123,7 @@ impl Lab {
     }
 
     /// The most market days that `spec` searches for in one seat, under all of the rules.
-    pub fn search_days(&self, agent: usize, spec: &StrategySpec) -> Result<u64> {
+    pub fn search_days(&self, agent: AgentId, spec: &StrategySpec) -> Result<u64> {
         if BestResponse::is(spec) {
             Ok(StandingBids::market_days(self, agent, spec)? * self.rules.len() as u64)
         } else {
@@ -121,9 +133,9 @@ impl Lab {
 
     /// A new world with the lineup seated in it.
     pub fn stage(&self, lineup: &Lineup) -> Result<Simulation> {
-        let mut simulation = Simulation::new(&self.scenario, &lineup.rules, self.method)?;
-        for (agent, spec) in lineup.strategies.iter().enumerate().filter(|(_, spec)| !spec.is_truthful()) {
-            simulation.seat(agent, self.build(spec)?);
+        let mut simulation = Simulation::new(&self.scenario, &lineup.rules, self.engine())?;
+        for (agent, spec) in lineup.strategies.iter_enumerated().filter(|(_, spec)| !spec.is_truthful()) {
+            simulation.seat(agent, &spec.name, self.build(spec)?);
         }
         Ok(simulation)
     }

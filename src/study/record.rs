@@ -5,6 +5,45 @@
 pub(crate) struct Table {
     pub file: &'static str,
     pub columns: &'static [&'static str],
+    /// By column.
+    pub kinds: &'static [ColumnKind],
+}
+
+/// What a column holds. A file alone cannot tell bus `1` from the number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ColumnKind {
+    Text,
+    Count,
+    Number,
+}
+
+/// A type that a record's field may have.
+pub(crate) trait Field {
+    const KIND: ColumnKind = ColumnKind::Number;
+}
+
+impl Field for f64 {}
+impl Field for &[f64] {}
+impl Field for Cell<'_> {}
+
+impl Field for &str {
+    const KIND: ColumnKind = ColumnKind::Text;
+}
+
+impl Field for u64 {
+    const KIND: ColumnKind = ColumnKind::Count;
+}
+
+impl Field for usize {
+    const KIND: ColumnKind = ColumnKind::Count;
+}
+
+impl Field for bool {
+    const KIND: ColumnKind = ColumnKind::Count;
+}
+
+impl<T: Field> Field for Option<T> {
+    const KIND: ColumnKind = T::KIND;
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -74,9 +113,12 @@ macro_rules! record {
             $($(#[$field_doc])* pub $column: $kind),+
         }
 
-        impl $name<'_> {
-            pub const TABLE: &'static $crate::study::Table =
-                &$crate::study::Table { file: $file, columns: &[$(stringify!($column)),+] };
+        impl<'a> $name<'a> {
+            pub const TABLE: &'static $crate::study::Table = &$crate::study::Table {
+                file: $file,
+                columns: &[$(stringify!($column)),+],
+                kinds: &[$(<$kind as $crate::study::Field>::KIND),+],
+            };
 
             pub fn write(self, sink: &mut dyn $crate::study::Sink) {
                 sink.row(Self::TABLE, &[$(self.$column.into()),+]);

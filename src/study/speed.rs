@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::Lab;
 use crate::error::Result;
 use crate::market::Clearing;
+use crate::model::IntervalId;
 use crate::solver::{PlainClarabel, SolverCounts};
 use crate::world::Simulation;
 
@@ -48,7 +49,7 @@ pub(crate) fn measure(lab: &Lab, length: Duration, compares: bool) -> Result<Spe
         while compares && (plain.elapsed < length * turn / TURNS || plain_days == 0) {
             plain_days += 1;
             let mut solve = |clearing: &Clearing<'_>| {
-                if clearing.interval == 0 || clearing.binding == 0 || clearing.ramp_need.is_some() {
+                if clearing.interval == IntervalId::FIRST || clearing.binding == 0 || clearing.ramp_need.is_some() {
                     let ours = clearing.solution.cost(clearing.window);
                     gap = gap.max((plain.solve(clearing.window)? - ours).abs() / ours.abs().max(1.0));
                 }

@@ -3,7 +3,7 @@
 use rand::seq::SliceRandom;
 
 use super::Lab;
-use crate::market::{Rule, SCHEMES};
+use crate::market::{BUILT_IN_SCHEMES, Rule};
 use crate::model::random::{Stream, generator};
 use crate::model::{Agent, Forecast, Generator, Scenario, StrategySpec, random_market};
 use crate::solver::{Method, SolverCounts};
@@ -26,7 +26,7 @@ fn played(scenario: Scenario, rules: &[Rule], method: Method) -> crate::Result<V
 }
 
 fn every_scheme() -> Vec<Rule> {
-    SCHEMES.iter().map(|scheme| scheme.name.parse().unwrap()).collect()
+    BUILT_IN_SCHEMES.iter().map(|scheme| scheme.name.parse().unwrap()).collect()
 }
 
 /// Shows `compare` day 1 of two markets under each scheme.
@@ -65,7 +65,7 @@ fn both_solvers_agree_under_every_scheme() {
                 a.deliveries().zip(b.deliveries()).map(|(a, b)| gap(a.dispatch_mw, b.dispatch_mw)).fold(0.0, f64::max);
             for &rule in fast.rules() {
                 let (a, b) = (a.prices(rule), b.prices(rule));
-                let side = a.side.iter().zip(&b.side).map(|(a, b)| gap(&a.price, &b.price)).fold(0.0, f64::max);
+                let side = a.side.iter().zip(&b.side).map(|(a, b)| gap(&a.price.raw, &b.price.raw)).fold(0.0, f64::max);
                 let prices = gap(a.unit.values(), b.unit.values()).max(gap(a.bus.values(), b.bus.values())).max(side);
                 widest = widest.max(dispatch).max(prices);
                 if dispatch > 1e-6 || prices > price_tolerance(rule) {
@@ -87,7 +87,8 @@ fn energy_and_money_balance() {
         let (log, market) = (day.log(), day.scenario());
         for at in 0..market.market.intervals {
             let buses = 0..market.network.buses.len();
-            let served: f64 = buses.map(|bus| log.demand_mw.row(bus)[at] - log.slack_mw.row(bus)[at]).sum();
+            let served: f64 =
+                buses.map(|bus| log.demand_mw.row(bus.into())[at] - log.slack_mw.row(bus.into())[at]).sum();
             let made: f64 = day.deliveries().map(|unit| unit.delivered_mw[at]).sum();
             assert!((made - served).abs() < 1e-6, "market {index} at {at}: {made} MW for {served}");
         }
@@ -98,7 +99,7 @@ fn energy_and_money_balance() {
             let paid = worth(log.lmp.values(), log.demand_mw.values()) - worth(log.lmp.values(), &shortage);
             let earned: f64 =
                 day.deliveries().map(|unit| worth(day.prices(rule).unit.row(unit.unit), unit.delivered_mw)).sum();
-            let profits: f64 = (0..market.generators.len()).map(|unit| day.account(rule, unit).profit()).sum();
+            let profits: f64 = (0..market.generators.len()).map(|unit| day.account(rule, unit.into()).profit()).sum();
             let shared_out = profits + totals.generators.cost + totals.operator_surplus();
             let books = [totals.consumer_payment, totals.generators.revenue, shared_out];
             assert!(gap(&books, &[paid, earned, paid]) < 1e-5, "market {index} under {rule}: {books:?}");
@@ -133,16 +134,17 @@ fn shuffled(market: &Scenario, seed: u64) -> (Scenario, Vec<usize>, Vec<usize>) 
     };
     let (units, buses) = (places(market.generators.len()), places(market.network.buses.len()));
     for (from, &to) in units.iter().enumerate() {
-        let unit = market.generators[from].clone();
-        other.generators[to] = Generator { agent: to, bus: buses[unit.bus], ..unit };
-        other.agents[to] = Agent { units: vec![to], ..market.agents[from].clone() };
+        let unit = market.generators.raw[from].clone();
+        other.generators.raw[to] = Generator { agent: to.into(), bus: buses[unit.bus.index()].into(), ..unit };
+        other.agents.raw[to] = Agent { units: vec![to.into()], ..market.agents.raw[from].clone() };
     }
     for (at, &mw) in market.demand.samples[0].mw.iter().enumerate() {
         other.demand.samples[0].mw[at - at % buses.len() + buses[at % buses.len()]] = mw;
     }
     other.network.lines.reverse();
     for line in &mut other.network.lines {
-        (line.from, line.to, line.shift_mw) = (buses[line.to], buses[line.from], -line.shift_mw);
+        (line.from, line.to, line.shift_mw) =
+            (buses[line.to.index()].into(), buses[line.from.index()].into(), -line.shift_mw);
     }
     (other, units, buses)
 }
@@ -155,12 +157,14 @@ fn reordering_units_buses_and_lines_changes_nothing() {
         side_by_side(market, other, |rule, a, b| {
             let mut gaps = Vec::new();
             for (from, &to) in units.iter().enumerate() {
-                gaps.push(gap(a.delivery(from).dispatch_mw, b.delivery(to).dispatch_mw));
-                gaps.push(gap(a.prices(rule).unit.row(from), b.prices(rule).unit.row(to)));
-                gaps.push((a.account(rule, from).profit() - b.account(rule, to).profit()).abs() / 1e3);
+                gaps.push(gap(a.delivery(from.into()).dispatch_mw, b.delivery(to.into()).dispatch_mw));
+                gaps.push(gap(a.prices(rule).unit.row(from.into()), b.prices(rule).unit.row(to.into())));
+                gaps.push((a.account(rule, from.into()).profit() - b.account(rule, to.into()).profit()).abs() / 1e3);
             }
             let moved = buses.iter().enumerate();
-            gaps.extend(moved.map(|(from, &to)| gap(a.prices(rule).bus.row(from), b.prices(rule).bus.row(to))));
+            gaps.extend(
+                moved.map(|(from, &to)| gap(a.prices(rule).bus.row(from.into()), b.prices(rule).bus.row(to.into()))),
+            );
             assert!(gaps.iter().all(|&gap| gap < price_tolerance(rule)), "market {index} under {rule}: {gaps:?}");
         });
     }
@@ -171,13 +175,17 @@ fn identical_units_earn_the_same() {
     for index in markets(150) {
         let mut market = random_market(6, index);
         let twin = market.generators.len();
-        market.agents[0].strategy = StrategySpec::truthful();
-        market.generators.push(Generator { name: "twin".into(), agent: twin, ..market.generators[0].clone() });
-        market.agents.push(Agent { name: "twin".into(), units: vec![twin], strategy: StrategySpec::truthful() });
+        market.agents.raw[0].strategy = StrategySpec::truthful();
+        market.generators.push(Generator {
+            name: "twin".into(),
+            agent: twin.into(),
+            ..market.generators.raw[0].clone()
+        });
+        market.agents.push(Agent { name: "twin".into(), units: vec![twin.into()], strategy: StrategySpec::truthful() });
         for world in played(market, &every_scheme(), Method::Auto).unwrap() {
             for &rule in world.rules() {
                 let [one, other] = [0, twin].map(|unit| {
-                    let account = world.last_day().account(rule, unit);
+                    let account = world.last_day().account(rule, unit.into());
                     [account.energy_mwh, account.revenue, account.profit(), account.loc.unwrap_or(0.0)]
                 });
                 assert!(gap(&one, &other) < 1e-3, "market {index} under {rule}: {one:?} and {other:?}");

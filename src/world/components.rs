@@ -3,12 +3,12 @@
 use bevy_ecs::prelude::*;
 
 use crate::market::{Account, Delivery};
-use crate::model::{Bid, Generator, Offer, Ramp};
+use crate::model::{AgentId, Bid, Generator, Offer, Ramp, UnitId};
 use crate::strategy::Strategy;
 
 /// The generator's place in the scenario. Results follow it, never the order of a query.
 #[derive(Component)]
-pub(super) struct Unit(pub usize);
+pub(super) struct Unit(pub UnitId);
 
 /// The true cost and limits, which the operator never sees.
 #[derive(Component)]
@@ -39,12 +39,14 @@ pub(super) struct Accounts(pub Vec<Account>);
 /// An agent's mind, held by its first generator.
 #[derive(Component)]
 pub(super) struct Bidder {
-    pub agent: usize,
+    pub agent: AgentId,
     /// Keys the agent's random draws.
     pub name_key: u64,
     pub units: Vec<Generator>,
     /// Without one, the agent holds its last bid.
     pub strategy: Option<Box<dyn Strategy>>,
+    /// What to call the strategy when it fails.
+    pub strategy_name: String,
 }
 
 pub(super) fn delivery<'a>(unit: &Unit, truth: &'a Truth, offered: &'a Offered, output: &'a Output) -> Delivery<'a> {

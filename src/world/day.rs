@@ -5,7 +5,7 @@ use bevy_ecs::prelude::*;
 use super::components::{Accounts, Offered, Output, Truth, Unit, delivery};
 use super::resources::{Bids, ControlRoom, Desks, Setup};
 use crate::market::{Account, Books, Delivery, DispatchLog, Prices, Rule, Totals};
-use crate::model::{Bid, Scenario};
+use crate::model::{AgentId, Bid, Scenario, TiSlice, UnitId};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Day<'w> {
@@ -19,7 +19,7 @@ impl<'w> Day<'w> {
         Self { world, setup: world.resource(), desks: world.resource() }
     }
 
-    fn component<T: Component>(&self, unit: usize) -> &'w T {
+    fn component<T: Component>(&self, unit: UnitId) -> &'w T {
         self.world.get(self.setup.units[unit]).expect("every generator is spawned with every component")
     }
 
@@ -27,8 +27,7 @@ impl<'w> Day<'w> {
         &self.setup.scenario
     }
 
-    /// By agent.
-    pub fn bids(&self) -> &'w [Bid] {
+    pub fn bids(&self) -> &'w TiSlice<AgentId, Bid> {
         &self.world.resource::<Bids>().0
     }
 
@@ -40,7 +39,7 @@ impl<'w> Day<'w> {
         &self.desks.all[self.desks.position(rule)].prices
     }
 
-    pub fn delivery(&self, unit: usize) -> Delivery<'w> {
+    pub fn delivery(&self, unit: UnitId) -> Delivery<'w> {
         delivery(
             &Unit(unit),
             self.component::<Truth>(unit),
@@ -50,15 +49,15 @@ impl<'w> Day<'w> {
     }
 
     pub fn deliveries(&self) -> impl Iterator<Item = Delivery<'w>> {
-        (0..self.setup.units.len()).map(|unit| self.delivery(unit))
+        self.setup.units.keys().map(|unit| self.delivery(unit))
     }
 
-    pub fn account(&self, rule: Rule, unit: usize) -> Account {
+    pub fn account(&self, rule: Rule, unit: UnitId) -> Account {
         self.component::<Accounts>(unit).0[self.desks.position(rule)].paying(rule.uplift)
     }
 
     /// The sum over an agent's units.
-    pub fn agent_account(&self, rule: Rule, agent: usize) -> Account {
+    pub fn agent_account(&self, rule: Rule, agent: AgentId) -> Account {
         self.scenario().agents[agent].units.iter().map(|&unit| self.account(rule, unit)).sum()
     }
 

@@ -6,8 +6,8 @@ use bevy_ecs::prelude::*;
 
 use super::Date;
 use crate::error::Error;
-use crate::market::{DispatchLog, Operator, Prices, Rule, Scheme, SchemeKind};
-use crate::model::{Bid, Offer, Profile, Scenario};
+use crate::market::{DispatchLog, Operator, Prices, Rule, Scheme, SchemeKind, SchemeMaker};
+use crate::model::{AgentId, Bid, IntervalId, Offer, Profile, Scenario, TiVec, UnitId};
 use crate::solver::Solver;
 
 #[derive(Resource)]
@@ -15,21 +15,20 @@ pub(super) struct Setup {
     pub scenario: Arc<Scenario>,
     pub rules: Vec<Rule>,
     /// The entity of each generator.
-    pub units: Vec<Entity>,
+    pub units: TiVec<UnitId, Entity>,
 }
 
 #[derive(Resource)]
 pub(super) struct Clock {
     pub date: Date,
-    /// From 0.
-    pub interval: usize,
+    pub interval: IntervalId,
     /// Set by the first system that fails. The day stops there.
     pub failure: Option<Error>,
 }
 
 /// Each agent's bid for today.
 #[derive(Resource)]
-pub(super) struct Bids(pub Vec<Bid>);
+pub(super) struct Bids(pub TiVec<AgentId, Bid>);
 
 #[derive(Resource, Default)]
 pub(super) struct Load {
@@ -41,8 +40,8 @@ pub(super) struct Load {
 /// All that the operator knows of the generators: their offers, and their last metered output.
 #[derive(Resource)]
 pub(super) struct Submissions {
-    pub offers: Vec<Offer>,
-    pub last_mw: Vec<Option<f64>>,
+    pub offers: TiVec<UnitId, Offer>,
+    pub last_mw: TiVec<UnitId, Option<f64>>,
 }
 
 #[derive(Resource)]
@@ -54,6 +53,7 @@ pub(super) struct ControlRoom {
 /// One pricing scheme at work.
 pub(super) struct Desk {
     pub kind: &'static SchemeKind,
+    pub new_day: SchemeMaker,
     pub scheme: Box<dyn Scheme>,
     pub solver: Solver,
     pub prices: Prices,
@@ -65,7 +65,7 @@ pub(super) struct Desk {
 pub(super) struct Desks {
     pub all: Vec<Desk>,
     /// Only this agent's units are settled, if any is named.
-    pub only_agent: Option<usize>,
+    pub only_agent: Option<AgentId>,
 }
 
 impl Desks {

@@ -8,20 +8,24 @@ use bevy_ecs::system::ScheduleSystem;
 
 use super::components::{Accounts, Bidder, Offered, Output, TrueRamp, Truth, Unit};
 use super::resources::{Bids, Clock, ControlRoom, Desk, Desks, Load, Setup, Submissions};
-use super::{Day, systems};
+use super::{Control, Date, Day, systems};
 use crate::error::Result;
 use crate::market::{Account, Clearing, DispatchLog, Operator, Prices, Rule};
 use crate::model::random::name_key;
-use crate::model::{Bid, Offer, Scenario};
+use crate::model::{AgentId, Bid, IntervalId, Offer, Scenario, TiVec, UnitId};
 use crate::solver::{Method, Solver, SolverCounts};
-use crate::strategy::Strategy;
+use crate::strategy::{Registry, Strategy};
 
-/// One day of one seed. It fixes the demand, the forecasts and each agent's random draws.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Date {
-    pub seed: u64,
-    /// From 1.
-    pub day: u64,
+/// Playing this many unit-intervals takes long enough to report progress within the day.
+const REPORT_EVERY: usize = 20_000;
+
+/// What a world runs with, besides its market and rules.
+#[derive(Clone, Copy)]
+pub(crate) struct Engine<'a> {
+    pub method: Method,
+    /// Holds the pricing schemes from outside the crate.
+    pub registry: &'a Registry,
+    pub control: &'a Arc<Control>,
 }
 
 /// A market under rules that share one dispatch.
@@ -34,42 +38,50 @@ pub(crate) struct Simulation {
     interval: Schedule,
     evening: Schedule,
     /// The entity that holds each agent's mind.
-    bidders: Vec<Entity>,
+    bidders: TiVec<AgentId, Entity>,
+    control: Arc<Control>,
 }
 
 impl Simulation {
     /// `rules` is one group from [`Rule::by_dispatch`], or a single rule if any strategy remembers.
-    pub fn new(scenario: &Arc<Scenario>, rules: &[Rule], method: Method) -> Result<Self> {
+    pub fn new(scenario: &Arc<Scenario>, rules: &[Rule], engine: Engine<'_>) -> Result<Self> {
         let mut world = World::new();
-        let desks = open_desks(scenario, rules, method)?;
+        let desks = open_desks(scenario, rules, engine)?;
         let (design, buses) = (&scenario.market, scenario.network.buses.len());
-        let offers: Vec<Offer> =
+        let offers: TiVec<UnitId, Offer> =
             scenario.generators.iter().map(|unit| Offer::new(unit, &Bid::truthful(), design.hours())).collect();
-        let spawn = |(index, (unit, offer)): (usize, (&crate::Generator, &Offer))| {
+        let spawn = |(index, (unit, offer)): (UnitId, (&crate::Generator, &Offer))| {
             let components = (
                 Unit(index),
                 Truth(unit.clone()),
-                TrueRamp(unit.ramp_mw_per_hour.scaled(design.hours())),
+                TrueRamp(unit.ramp_mw_per_hour.per_interval(design.hours())),
                 Offered { bid: Bid::truthful(), offer: offer.clone() },
                 Output { dispatch_mw: vec![0.0; design.intervals], delivered_mw: vec![0.0; design.intervals] },
                 Accounts(vec![Account::default(); desks.len()]),
             );
             world.spawn(components).id()
         };
-        let units: Vec<Entity> = scenario.generators.iter().zip(&offers).enumerate().map(spawn).collect();
-        let mut bidders = Vec::new();
-        for (index, agent) in scenario.agents.iter().enumerate() {
+        let units: TiVec<UnitId, Entity> =
+            offers.keys().zip(scenario.generators.iter().zip(&offers)).map(spawn).collect();
+        let mut bidders = TiVec::new();
+        for (index, agent) in scenario.agents.iter_enumerated() {
             let own = agent.units.iter().map(|&unit| scenario.generators[unit].clone()).collect();
-            let bidder = Bidder { agent: index, name_key: name_key(&agent.name), units: own, strategy: None };
+            let bidder = Bidder {
+                agent: index,
+                name_key: name_key(&agent.name),
+                units: own,
+                strategy: None,
+                strategy_name: String::new(),
+            };
             bidders.push(world.entity_mut(units[agent.units[0]]).insert(bidder).id());
         }
 
-        let operator = Operator::new(design, &scenario.network, method, rules[0].scheme.buys_ramp)?;
+        let operator = Operator::new(design, &scenario.network, engine.method, rules[0].scheme.buys_ramp)?;
         world.insert_resource(ControlRoom { operator, log: DispatchLog::new(buses, design.intervals) });
-        world.insert_resource(Submissions { last_mw: vec![None; offers.len()], offers });
+        world.insert_resource(Submissions { last_mw: vec![None; offers.len()].into(), offers });
         world.insert_resource(Desks { all: desks, only_agent: None });
-        world.insert_resource(Bids(vec![Bid::truthful(); scenario.agents.len()]));
-        world.insert_resource(Clock { date: Date { seed: 0, day: 1 }, interval: 0, failure: None });
+        world.insert_resource(Bids(vec![Bid::truthful(); scenario.agents.len()].into()));
+        world.insert_resource(Clock { date: Date { seed: 0, day: 1 }, interval: IntervalId::FIRST, failure: None });
         world.insert_resource(Setup { scenario: Arc::clone(scenario), rules: rules.to_vec(), units });
         world.init_resource::<Load>();
         Ok(Self {
@@ -78,6 +90,7 @@ impl Simulation {
             interval: schedule((systems::forecast, systems::clear, systems::deliver, systems::price).chain()),
             evening: schedule((systems::settle, systems::learn).chain()),
             bidders,
+            control: Arc::clone(engine.control),
         })
     }
 
@@ -86,25 +99,26 @@ impl Simulation {
     }
 
     /// Lets `strategy` bid for `agent` from now on.
-    pub fn seat(&mut self, agent: usize, strategy: Box<dyn Strategy>) {
-        self.replace_strategy(agent, Some(strategy));
+    pub fn seat(&mut self, agent: AgentId, name: &str, strategy: Box<dyn Strategy>) {
+        self.replace_strategy(agent, name, Some(strategy));
     }
 
     /// Makes `agent` bid `bid` from now on.
-    pub fn hold(&mut self, agent: usize, bid: &Bid) {
-        self.replace_strategy(agent, None);
+    pub fn hold(&mut self, agent: AgentId, bid: &Bid) {
+        self.replace_strategy(agent, "", None);
         self.world.resource_mut::<Bids>().0[agent].clone_from(bid);
     }
 
-    fn replace_strategy(&mut self, agent: usize, strategy: Option<Box<dyn Strategy>>) {
+    fn replace_strategy(&mut self, agent: AgentId, name: &str, strategy: Option<Box<dyn Strategy>>) {
         if let Some(mut bidder) = self.world.get_mut::<Bidder>(self.bidders[agent]) {
             bidder.strategy = strategy;
+            name.clone_into(&mut bidder.strategy_name);
         }
     }
 
     /// Saves time by pricing only `rule` and settling only `agent`, where one is given.
     /// What is left out keeps stale values, which must not be read.
-    pub fn narrow(&mut self, rule: Option<Rule>, agent: Option<usize>) {
+    pub fn narrow(&mut self, rule: Option<Rule>, agent: Option<AgentId>) {
         let mut desks = self.world.resource_mut::<Desks>();
         desks.only_agent = agent;
         desks.all.iter_mut().for_each(|desk| desk.is_open = rule.is_none_or(|rule| rule.scheme == desk.kind));
@@ -116,16 +130,26 @@ impl Simulation {
 
     /// Plays a day, and shows `watch` each interval as it clears.
     pub fn play_watching(&mut self, date: Date, mut watch: Option<Watch<'_>>) -> Result<Day<'_>> {
-        *self.world.resource_mut::<Clock>() = Clock { date, interval: 0, failure: None };
+        *self.world.resource_mut::<Clock>() = Clock { date, interval: IntervalId::FIRST, failure: None };
         self.morning.run(&mut self.world);
         if let Some(error) = self.world.resource_mut::<Clock>().failure.take() {
             return Err(error.at(format!("day {}", date.day)));
         }
-        for interval in 0..self.world.resource::<Setup>().scenario.market.intervals {
+        let scenario = &self.world.resource::<Setup>().scenario;
+        let intervals = scenario.market.intervals;
+        let report_every = REPORT_EVERY.div_ceil(scenario.generators.len() + scenario.network.buses.len());
+        let mut reported = 0;
+        for interval in 0..intervals {
+            self.control.check()?;
             self.interval.run(&mut self.world);
+            if (interval + 1) % report_every == 0 || interval + 1 == intervals {
+                let millidays = (1000 * (interval + 1) / intervals) as u64;
+                self.control.add_millidays(millidays - reported);
+                reported = millidays;
+            }
             let place = || format!("day {}, interval {}", date.day, interval + 1);
             let clock = self.world.resource_mut::<Clock>().into_inner();
-            clock.interval += 1;
+            clock.interval = clock.interval + 1;
             if let Some(error) = clock.failure.take() {
                 return Err(error.at(place()));
             }
@@ -136,7 +160,10 @@ impl Simulation {
             }
         }
         self.evening.run(&mut self.world);
-        Ok(self.last_day())
+        match self.world.resource_mut::<Clock>().failure.take() {
+            Some(error) => Err(error.at(format!("day {}", date.day))),
+            None => Ok(self.last_day()),
+        }
     }
 
     /// The day that was played last.
@@ -154,14 +181,15 @@ impl Simulation {
 
 type Watch<'a> = &'a mut dyn FnMut(&Clearing<'_>) -> Result<()>;
 
-fn open_desks(scenario: &Scenario, rules: &[Rule], method: Method) -> Result<Vec<Desk>> {
+fn open_desks(scenario: &Arc<Scenario>, rules: &[Rule], engine: Engine<'_>) -> Result<Vec<Desk>> {
     let mut desks: Vec<Desk> = Vec::new();
     for kind in rules.iter().map(|rule| rule.scheme) {
         if desks.iter().all(|desk| desk.kind != kind) {
             let prices =
                 Prices::new(scenario.generators.len(), scenario.network.buses.len(), scenario.market.intervals);
-            let solver = Solver::new(&scenario.network, method)?;
-            desks.push(Desk { kind, scheme: (kind.new_day)(), solver, prices, is_open: true });
+            let solver = Solver::new(&scenario.network, engine.method)?;
+            let new_day = engine.registry.schemes().maker(kind, scenario)?;
+            desks.push(Desk { kind, scheme: new_day(), new_day, solver, prices, is_open: true });
         }
     }
     Ok(desks)

@@ -4,16 +4,17 @@ use bevy_ecs::prelude::*;
 
 use super::components::{Accounts, Bidder, Offered, Output, TrueRamp, Truth, Unit, delivery};
 use super::resources::{Bids, Clock, ControlRoom, Desks, Load, Setup, Submissions};
+use crate::error::{BoxError, Error};
 use crate::market::{self, Pricing, SelfScheduler};
 use crate::model::random::{Stream, generator};
-use crate::model::{Forecast, Offer, WindowLength};
+use crate::model::{Forecast, IntervalId, Offer, WindowLength};
 use crate::strategy::{Evening, Morning, UnitDay};
 
 pub(super) fn open(setup: Res<Setup>, clock: Res<Clock>, mut load: ResMut<Load>, mut desks: ResMut<Desks>) {
     let date = clock.date;
     setup.scenario.demand.draw(date.day, &mut generator(date.seed, Stream::Demand, &[date.day]), &mut load.actual);
     for desk in &mut desks.all {
-        desk.scheme = (desk.kind.new_day)();
+        desk.scheme = (desk.new_day)();
         desk.solver.forget();
         desk.prices.side.clear();
         desk.prices.ramp_products.clear();
@@ -30,15 +31,21 @@ pub(super) fn bid(
     let (scenario, date) = (&setup.scenario, clock.date);
     let profile = scenario.demand.profile(date.day);
     demand_mw.clear();
-    demand_mw.extend((0..scenario.market.intervals).map(|interval| profile.total(interval)));
+    demand_mw.extend(IntervalId::all(scenario.market.intervals).map(|interval| profile.total(interval)));
     for mut bidder in &mut bidders {
-        let Bidder { agent, name_key, units, strategy: Some(strategy) } = &mut *bidder else { continue };
+        let Bidder { agent, name_key, units, strategy: Some(strategy), strategy_name } = &mut *bidder else { continue };
         let rng = generator(date.seed, Stream::Strategy, &[date.day, *name_key]);
         let mut morning = Morning { units, demand_mw: &demand_mw, interval_hours: scenario.market.hours(), rng };
-        bids.0[*agent] = strategy.bid(&mut morning);
+        match strategy.try_bid(&mut morning) {
+            Ok(bid) => bids.0[*agent] = bid,
+            Err(error) => {
+                clock.failure = Some(strategy_failure(strategy_name, &scenario.agents[*agent].name, &error));
+                return;
+            }
+        }
     }
     let refusal = bids.0.iter().zip(&scenario.agents).find_map(|(bid, agent)| Some((&agent.name, bid.check().err()?)));
-    clock.failure = refusal.map(|(name, reason)| crate::Error::failure(format!("the strategy of {name} bid {reason}")));
+    clock.failure = refusal.map(|(name, reason)| Error::failure(format!("the strategy of {name} bid {reason}")));
 }
 
 pub(super) fn submit_offers(
@@ -62,7 +69,7 @@ pub(super) fn forecast(setup: Res<Setup>, clock: Res<Clock>, room: Res<ControlRo
     let Load { actual, seen } = load.into_inner();
     let forecast =
         if scenario.market.window == WindowLength::OneShot { &Forecast::PERFECT } else { &scenario.forecast };
-    let mut rng = generator(date.seed, Stream::Forecast, &[date.day, *interval as u64]);
+    let mut rng = generator(date.seed, Stream::Forecast, &[date.day, interval.index() as u64]);
     let horizon = room.operator.horizon(*interval, actual.intervals());
     forecast.look_ahead((scenario.demand.profile(date.day), actual), *interval, horizon, &mut rng, seen);
 }
@@ -95,7 +102,7 @@ pub(super) fn deliver(
     for (&Unit(unit), &TrueRamp(ramp), output) in &mut units {
         let (instruction, output) = (clearing.dispatch(unit), output.into_inner());
         let mw = market::deliver(instruction, last_mw[unit], ramp);
-        (output.dispatch_mw[clock.interval], output.delivered_mw[clock.interval]) = (instruction, mw);
+        (output.dispatch_mw[clock.interval.index()], output.delivered_mw[clock.interval.index()]) = (instruction, mw);
         last_mw[unit] = Some(mw);
     }
 }
@@ -109,7 +116,7 @@ pub(super) fn price(
     if clock.failure.is_some() {
         return;
     }
-    let (clearing, delivered) = (&room.operator.clearing(&submissions.offers), &submissions.last_mw[..]);
+    let (clearing, delivered) = (&room.operator.clearing(&submissions.offers), submissions.last_mw.as_slice());
     for desk in desks.all.iter_mut().filter(|desk| desk.is_open) {
         if let Err(error) =
             desk.scheme.price(Pricing { clearing, delivered, solver: &mut desk.solver, prices: &mut desk.prices })
@@ -141,6 +148,7 @@ pub(super) fn settle(
 /// Strategies that remember learn under the world's first rule, which is then its only one.
 pub(super) fn learn(
     setup: Res<Setup>,
+    mut clock: ResMut<Clock>,
     desks: Res<Desks>,
     mut bidders: Query<&mut Bidder>,
     units: Query<(&Output, &Accounts)>,
@@ -148,7 +156,7 @@ pub(super) fn learn(
     let (scenario, rule, prices) = (&setup.scenario, setup.rules[0], &desks.all[0].prices);
     let mut mean_price = None;
     for mut bidder in &mut bidders {
-        let Bidder { agent, units: own, strategy: Some(strategy), .. } = &mut *bidder else { continue };
+        let Bidder { agent, units: own, strategy: Some(strategy), strategy_name, .. } = &mut *bidder else { continue };
         if !strategy.remembers() {
             continue;
         }
@@ -161,12 +169,14 @@ pub(super) fn learn(
         }
         let all = prices.bus.values();
         let mean_price = *mean_price.get_or_insert_with(|| all.iter().sum::<f64>() / all.len() as f64);
-        strategy.learn(&Evening {
-            units: own,
-            days: &days,
-            profit,
-            mean_price,
-            interval_hours: scenario.market.hours(),
-        });
+        let evening = Evening { units: own, days: &days, profit, mean_price, interval_hours: scenario.market.hours() };
+        if let Err(error) = strategy.try_learn(&evening) {
+            clock.failure = Some(strategy_failure(strategy_name, &scenario.agents[*agent].name, &error));
+            return;
+        }
     }
+}
+
+fn strategy_failure(strategy: &str, agent: &str, error: &BoxError) -> Error {
+    Error::failure(format!("the strategy \"{strategy}\" of {agent} failed: {error}"))
 }

@@ -161,9 +161,9 @@ impl Case {
         let profile = &scenario.demand.samples[0];
         let sum = |limit: &dyn Fn(&Generator) -> f64| units.iter().map(limit).sum::<f64>();
         for interval in 0..self.intervals {
-            if profile.total(interval) > sum(&|unit| unit.capacity_mw.at(interval)) {
+            if profile.total(interval.into()) > sum(&|unit| unit.capacity_mw.at(interval.into())) {
                 self.notes.add_item("Expect shortage, since demand is above all capacity, in interval", interval + 1);
-            } else if profile.total(interval) < sum(&|unit| unit.min_mw.at(interval)) {
+            } else if profile.total(interval.into()) < sum(&|unit| unit.min_mw.at(interval.into())) {
                 self.notes
                     .add_item("Expect surplus, since demand is below the minimum outputs, in interval", interval + 1);
             }

@@ -196,7 +196,10 @@ fn read_branches(rows: &[MatrixRow], buses: &Buses, base_mva: f64, notes: &mut N
             notes.add_item("Dropped the angle difference limits, in branch row", number);
         }
         let shift_mw = -base_mva * shift.to_radians() / reactance;
-        lines.push((Line { from, to, reactance, limit_mw: row.limit(RATE_A)?, shift_mw }, row.place.clone()));
+        lines.push((
+            Line { from: from.into(), to: to.into(), reactance, limit_mw: row.limit(RATE_A)?, shift_mw },
+            row.place.clone(),
+        ));
     }
     Ok(lines)
 }
@@ -220,7 +223,7 @@ fn drop_islands(buses: &mut Buses, lines: &mut Vec<(Line, Place)>, notes: &mut N
         bus.in_service = false;
         notes.add_item("Dropped buses with no load and no path to the main network, and their branches", &bus.name);
     }
-    lines.retain(|(line, _)| island[line.from] == main && island[line.to] == main);
+    lines.retain(|(line, _)| island[line.from.index()] == main && island[line.to.index()] == main);
     Ok(())
 }
 
@@ -229,8 +232,8 @@ fn line_table(line: &Line, place: &Place, buses: &Buses) -> Node {
     table(
         place,
         [
-            ("from", name(line.from)),
-            ("to", name(line.to)),
+            ("from", name(line.from.index())),
+            ("to", name(line.to.index())),
             ("reactance", Some(Value::Number(line.reactance))),
             ("limit_mw", line.limit_mw.map(Value::Number)),
             ("shift_mw", (line.shift_mw != 0.0).then_some(Value::Number(line.shift_mw))),

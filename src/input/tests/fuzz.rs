@@ -9,7 +9,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
-use crate::model::Scenario;
+use crate::model::{IntervalId, Scenario};
 
 const MARKS: [&str; 32] = [
     ",", ";", "\t", "|", "@", "\"", "'", "\n", "\r", " ", "#", "%", "[", "]", "{", "}", "(", ")", "=", "-", "+", ".",
@@ -114,8 +114,8 @@ fn assert_sound(scenario: &Scenario) {
         assert!(profile.mw.len() % buses == 0 && profile.mw.iter().all(|mw| mw.is_finite()));
     }
     for unit in &scenario.generators {
-        assert!(unit.bus < buses && unit.ramp_mw_per_hour.up >= 0.0 && unit.ramp_mw_per_hour.down >= 0.0);
-        assert!((0..scenario.market.intervals).all(|t| unit.min_mw.at(t) <= unit.capacity_mw.at(t)));
+        assert!(unit.bus.index() < buses && unit.ramp_mw_per_hour.up >= 0.0 && unit.ramp_mw_per_hour.down >= 0.0);
+        assert!(IntervalId::all(scenario.market.intervals).all(|t| unit.min_mw.at(t) <= unit.capacity_mw.at(t)));
         assert!(unit.cost.total(unit.capacity_mw()).is_finite() && unit.cost.quadratic >= 0.0);
         assert!(unit.cost.steps.is_sorted_by(|a, b| a.up_to_mw < b.up_to_mw && a.price <= b.price));
     }

@@ -1,7 +1,7 @@
 //! MATPOWER cases.
 
 use super::*;
-use crate::model::{Cost, Line, Ramp};
+use crate::model::{Cost, HourlyRamp, Line};
 
 /// A made-up case with one of each thing that the importer must handle.
 pub const CASE: &str = "function mpc = made_up  % 'quoted' [
@@ -50,10 +50,10 @@ fn import_case(text: &str) -> Result<Imported> {
 #[test]
 fn the_network_is_matpowers_dc_model() {
     let scenario = import_case(CASE).unwrap().scenario;
-    assert_eq!(scenario.network.buses, ["10", "20", "35"]);
+    assert_eq!(scenario.network.buses.raw, ["10", "20", "35"]);
     assert_eq!((scenario.market.intervals, &scenario.demand.samples[0].mw), (1, &vec![0.0, 95.0, 60.0]));
-    let [plain, shifter] = &scenario.network.lines[..] else { panic!("{:?}", scenario.network.lines) };
-    assert_eq!(*plain, Line { from: 0, to: 1, reactance: 0.1, limit_mw: Some(100.0), shift_mw: 0.0 });
+    let [plain, shifter] = &scenario.network.lines.raw[..] else { panic!("{:?}", scenario.network.lines) };
+    assert_eq!(*plain, Line { from: 0.into(), to: 1.into(), reactance: 0.1, limit_mw: Some(100.0), shift_mw: 0.0 });
     assert_eq!((shifter.reactance, shifter.limit_mw), (0.25, None));
     // −100 MVA × (π/20 rad) / 0.25
     assert!((shifter.shift_mw + 20.0 * std::f64::consts::PI).abs() < 1e-9, "{}", shifter.shift_mw);
@@ -75,7 +75,7 @@ fn generators_keep_their_costs_limits_and_ramps() {
 #[test]
 fn a_unit_that_must_consume_keeps_its_marginal_cost() {
     let scenario = import_case(&patched(CASE, "1  40  0 ", "1  -4  -10 ")).unwrap().scenario;
-    let unit = &scenario.generators[3];
+    let unit = &scenario.generators.raw[3];
     assert_eq!((unit.min_mw(), unit.capacity_mw(), scenario.demand.samples[0].mw[2]), (-6.0, 0.0, 64.0));
     assert_eq!(unit.marginal_cost(0.0), 7.0 - 4.0);
 }
@@ -83,7 +83,7 @@ fn a_unit_that_must_consume_keeps_its_marginal_cost() {
 #[test]
 fn slopes_that_fall_only_by_rounding_are_levelled() {
     let imported = import_case(&patched(CASE, "80  2400", "80  799.99")).unwrap();
-    assert_eq!(imported.scenario.generators[1].cost, Cost::polynomial(10.0, 0.0));
+    assert_eq!(imported.scenario.generators.raw[1].cost, Cost::polynomial(10.0, 0.0));
     assert_mentions(&imported.notes, "Levelled");
 }
 
@@ -116,8 +116,8 @@ fn options_add_a_day_and_only_the_missing_ramps() {
     let scenario = import_file("case.m", CASE, &options("0.5,1")).unwrap().scenario;
     assert_eq!(scenario.market.intervals, 2);
     assert_eq!(scenario.demand.samples[0].mw, [0.0, 50.0, 30.0, 0.0, 95.0, 60.0, 0.0, 50.0, 30.0]);
-    let ramps = [0, 3].map(|unit| scenario.generators[unit].ramp_mw_per_hour);
-    assert_eq!(ramps, [Ramp { up: 24.0, down: 24.0 }, Ramp { up: 10.0, down: 10.0 }]);
+    let ramps = [0, 3].map(|unit| scenario.generators.raw[unit].ramp_mw_per_hour);
+    assert_eq!(ramps, [HourlyRamp { up: 24.0, down: 24.0 }, HourlyRamp { up: 10.0, down: 10.0 }]);
 
     for text in ["0.5\n1\n", "hour;factor\n1;0,5\n2;1\n"] {
         let folder = folder_with(&[("shape.csv", text)]);
@@ -126,7 +126,7 @@ fn options_add_a_day_and_only_the_missing_ramps() {
     }
     let half_hourly = ImportOptions { interval_minutes: Some(30.0), ..options("summer") };
     let scenario = import_file("case.m", CASE, &half_hourly).unwrap().scenario;
-    assert_eq!((scenario.market.intervals, scenario.demand.samples[0].at(1)[2]), (48, 42.3));
+    assert_eq!((scenario.market.intervals, scenario.demand.samples[0].at(1.into())[2]), (48, 42.3));
     assert_refused(import_file("case.m", CASE, &options("sumer")), &["Did you mean \"summer\""]);
     assert_refused(import_file("case.m", CASE, &options("70,100")), &["factor 70 is out of range"]);
 }

@@ -1,7 +1,7 @@
 //! PGLib-UC cases.
 
 use super::*;
-use crate::model::{Cost, Ramp, Series};
+use crate::model::{Cost, HourlyRamp, Series};
 
 pub const CASE: &str = r#"{"time_periods": 2.0, "demand": [120, 150.5], "reserves": [3, 3],
 "thermal_generators": {
@@ -21,10 +21,10 @@ fn import_case(text: &str) -> Result<Imported> {
 #[test]
 fn a_fleet_becomes_a_dispatch_only_market() {
     let Imported { scenario, notes, files } = import_case(CASE).unwrap();
-    let [steam, peaker, wind] = &scenario.generators[..] else { panic!("{:?}", scenario.generators) };
+    let [steam, peaker, wind] = &scenario.generators.raw[..] else { panic!("{:?}", scenario.generators) };
     assert_eq!((scenario.market.intervals, &scenario.demand.samples[0].mw), (2, &vec![120.0, 150.5]));
     assert_eq!((steam.min_mw(), steam.initial_mw), (50.0, Some(60.0)));
-    assert_eq!(steam.ramp_mw_per_hour, Ramp { up: 20.0, down: 30.0 });
+    assert_eq!(steam.ramp_mw_per_hour, HourlyRamp { up: 20.0, down: 30.0 });
     assert_eq!(steam.cost, Cost::stepped([(80.0, 10.0), (100.0, 15.0)]));
     // The hull runs from being off straight to the point of least average cost.
     assert_eq!(peaker.cost, Cost::stepped([(20.0, 30.0), (40.0, 50.0)]));
@@ -40,10 +40,10 @@ fn a_fleet_becomes_a_dispatch_only_market() {
 fn any_name_survives_the_generator_table() {
     for name in ["# 2", "#2", "Total", "'=x", "'", "a,b", "a;b|c", r#"\"x\""#, "name", "007"] {
         let imported = import_case(&patched(CASE, "steam", name)).unwrap();
-        assert_eq!(imported.scenario.generators[0].name(), name.replace('\\', ""));
+        assert_eq!(imported.scenario.generators.raw[0].name(), name.replace('\\', ""));
     }
     let padded = import_case(&patched(CASE, "steam", "\u{feff}steam\u{200b} ")).unwrap();
-    assert_eq!(padded.scenario.generators[0].name(), "steam");
+    assert_eq!(padded.scenario.generators.raw[0].name(), "steam");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Generator and line tables.
 
 use super::*;
-use crate::model::{Cost, Ramp, Series};
+use crate::model::{Cost, HourlyRamp, Series};
 
 pub const SCENARIO: &str = "format = 1\n[system]\ngenerators = \"units.csv\"\n[demand]\nmw = [420, 590]\n";
 const CLEAN: &str = "name,capacity_mw,ramp_mw_per_hour,cost_linear\nG1,1200,,25.5\nG2,500,60,30\n";
@@ -13,8 +13,11 @@ fn load(table: &str, more_toml: &str) -> Result<Loaded> {
 #[test]
 fn an_empty_ramp_cell_is_unlimited_and_a_zero_is_zero() {
     let units = load(&patched(CLEAN, ",60,", ",0,"), "").unwrap().scenario.generators;
-    assert_eq!((units[0].ramp_mw_per_hour, units[1].ramp_mw_per_hour), (Ramp::UNLIMITED, Ramp { up: 0.0, down: 0.0 }));
-    assert_eq!((units[0].capacity_mw(), &units[0].cost), (1200.0, &Cost::polynomial(25.5, 0.0)));
+    assert_eq!(
+        (units.raw[0].ramp_mw_per_hour, units.raw[1].ramp_mw_per_hour),
+        (HourlyRamp::UNLIMITED, HourlyRamp { up: 0.0, down: 0.0 })
+    );
+    assert_eq!((units.raw[0].capacity_mw(), &units.raw[0].cost), (1200.0, &Cost::polynomial(25.5, 0.0)));
 }
 
 #[test]
@@ -53,8 +56,8 @@ fn a_column_map_names_other_headings_and_silences_the_unused() {
 fn a_cell_holds_steps_or_limits_by_interval() {
     let table = "name,capacity_mw,cost_linear,cost_steps\nWind,100|80,0,\n'=G2,500,,200@30|500@42\n";
     let units = load(table, "").unwrap().scenario.generators;
-    assert_eq!(units[0].capacity_mw, Series::ByInterval(vec![100.0, 80.0]));
-    assert_eq!((units[1].name(), &units[1].cost), ("=G2", &Cost::stepped([(200.0, 30.0), (500.0, 42.0)])));
+    assert_eq!(units.raw[0].capacity_mw, Series::ByInterval(vec![100.0, 80.0]));
+    assert_eq!((units.raw[1].name(), &units.raw[1].cost), ("=G2", &Cost::stepped([(200.0, 30.0), (500.0, 42.0)])));
 }
 
 #[test]
@@ -63,7 +66,7 @@ fn a_number_that_could_be_two_is_refused_until_the_mark_is_stated() {
     assert_refused(load(table, ""), &["units.csv, line 2", "ambiguous", "1.2 or 1200", "decimal ="]);
     for (mark, capacity) in [(".", 1.2), (",", 1200.0)] {
         let loaded = load(table, &format!("[columns.generators]\ndecimal = \"{mark}\"")).unwrap();
-        assert_eq!(loaded.scenario.generators[0].capacity_mw(), capacity);
+        assert_eq!(loaded.scenario.generators.raw[0].capacity_mw(), capacity);
     }
 }
 

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::rounds::{Ending, Game, Position, exploitability};
 use super::{Tolerance, finding};
 use crate::error::Result;
-use crate::model::{Bid, Parameter, StrategySpec};
+use crate::model::{AgentId, Bid, Parameter, StrategySpec, TiSlice, TiVec};
 use crate::solver::{Method, SolverCounts};
 use crate::study::respond::{Days, Space, View};
 use crate::study::{Conclusion, Lab, Plan, Played, Season, Sink, Study, Table, record};
@@ -30,7 +30,7 @@ record! {
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Player {
-    pub agent: usize,
+    pub agent: AgentId,
     pub name: String,
     pub space: Space,
     pub budget: usize,
@@ -85,13 +85,18 @@ impl Equilibrium {
     /// A player starts from its fixed bid in the scenario, or else from the truth.
     fn first_bids(&self, lab: &Lab) -> Result<Vec<Bid>> {
         let fixed = |spec: StrategySpec| if spec.kind == StrategySpec::FIXED { spec } else { StrategySpec::truthful() };
-        let strategies: Vec<StrategySpec> = lab.strategies().into_iter().map(fixed).collect();
+        let strategies: TiVec<AgentId, StrategySpec> = lab.strategies().into_iter().map(fixed).collect();
         let mut world = lab.stage(&lab.lineups(&strategies)?[0])?;
         let bids = world.play(lab.date(1))?.bids();
         Ok(self.plan.players.iter().map(|player| bids[player.agent].clone()).collect())
     }
 
-    fn mean_day(&self, lab: &Lab, strategies: &[StrategySpec], work: &mut SolverCounts) -> Result<MeanDay> {
+    fn mean_day(
+        &self,
+        lab: &Lab,
+        strategies: &TiSlice<AgentId, StrategySpec>,
+        work: &mut SolverCounts,
+    ) -> Result<MeanDay> {
         let (mut season, mut mean, count) =
             (Season::new(lab, &lab.lineups(strategies)?)?, MeanDay::default(), self.plan.days.count as f64);
         for number in self.plan.days.numbers() {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{EquilibriumPlan, Player};
 use crate::error::Result;
-use crate::model::{Bid, StrategySpec};
+use crate::model::{AgentId, Bid, StrategySpec, TiSlice, TiVec};
 use crate::solver::SolverCounts;
 use crate::study::Lab;
 use crate::study::respond::{Search, Trial, View};
@@ -60,7 +60,7 @@ impl<'a> Game<'a> {
     }
 
     /// Every agent's strategy when the players bid `bids`.
-    pub fn strategies(&self, bids: &[Bid]) -> Vec<StrategySpec> {
+    pub fn strategies(&self, bids: &[Bid]) -> TiVec<AgentId, StrategySpec> {
         let mut strategies = self.lab.strategies();
         self.plan
             .players
@@ -109,7 +109,12 @@ impl<'a> Game<'a> {
         Ok(players.iter().map(|&player| self.known[&key(player)].clone()).collect())
     }
 
-    fn reply(&self, player: &Player, bid: &Bid, strategies: &[StrategySpec]) -> Result<(Position, SolverCounts)> {
+    fn reply(
+        &self,
+        player: &Player,
+        bid: &Bid,
+        strategies: &TiSlice<AgentId, StrategySpec>,
+    ) -> Result<(Position, SolverCounts)> {
         let (trial, views) = (Trial::new(self.lab, player.agent, strategies, self.plan.days)?, [self.view]);
         let now = trial.mean(bid, &views)?[0];
         let search =

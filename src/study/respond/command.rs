@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::tables::{Log, TABLES};
 use super::{Calendar, Score, Search, Space, Trial, View, finding};
 use crate::error::Result;
-use crate::model::Bid;
+use crate::model::{AgentId, Bid};
 use crate::solver::{Method, SolverCounts};
 use crate::study::{Conclusion, Lab, Plan, Played, Sample, Sink, Study, Table};
 
@@ -55,12 +55,12 @@ impl Answer {
 
 pub(crate) struct Respond {
     lab: Lab,
-    agent: usize,
+    agent: AgentId,
     plan: RespondPlan,
 }
 
 impl Respond {
-    pub fn new(lab: Lab, agent: usize, views: Vec<View>, calendar: Calendar, task: Task) -> Result<Self> {
+    pub fn new(lab: Lab, agent: AgentId, views: Vec<View>, calendar: Calendar, task: Task) -> Result<Self> {
         let mut rivals = lab.strategies();
         rivals.remove(agent);
         let (name, dispatches) = (lab.scenario.agents[agent].name.clone(), lab.outline(&rivals)?.len() as u64);

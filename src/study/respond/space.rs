@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result, unknown_name};
-use crate::model::{Bid, Parameter, Scenario};
+use crate::model::{AgentId, Bid, Parameter, Scenario};
 
 /// Stands for one adder in every interval.
 const EVERY_ADDER: &str = "adders";
@@ -67,20 +67,20 @@ impl Axis {
 
 impl Space {
     /// The price and the ramp, or the price alone for an agent without ramp limits.
-    pub fn usual(scenario: &Scenario, agent: usize) -> Self {
+    pub fn usual(scenario: &Scenario, agent: AgentId) -> Self {
         let parameters: &[Parameter] =
             if has_ramp(scenario, agent) { &[Parameter::Adder, Parameter::RampShare] } else { &[Parameter::Adder] };
         Self::over(parameters, scenario, agent)
     }
 
     /// Each of `parameters` over its usual range.
-    pub fn over(parameters: &[Parameter], scenario: &Scenario, agent: usize) -> Self {
+    pub fn over(parameters: &[Parameter], scenario: &Scenario, agent: AgentId) -> Self {
         let axis = |&parameter| Axis::new(parameter, None, usual_range(parameter, scenario, agent), None);
         Self { axes: parameters.iter().map(axis).collect(), intervals: scenario.market.intervals }
     }
 
     /// Reads `--search`, as in `adder=-10..10,ramp_share`.
-    pub fn parse(text: &str, scenario: &Scenario, agent: usize) -> Result<Self> {
+    pub fn parse(text: &str, scenario: &Scenario, agent: AgentId) -> Result<Self> {
         let mut space = Self::over(&[], scenario, agent);
         for item in text.split(',') {
             space.add(item.trim(), scenario, agent)?;
@@ -90,7 +90,7 @@ impl Space {
         Ok(space)
     }
 
-    fn add(&mut self, item: &str, scenario: &Scenario, agent: usize) -> Result<()> {
+    fn add(&mut self, item: &str, scenario: &Scenario, agent: AgentId) -> Result<()> {
         let (name, range) = item.split_once('=').map_or((item, None), |(name, range)| (name.trim(), Some(range)));
         let targets: Vec<(Parameter, Option<usize>)> = match name {
             EVERY_ADDER => (0..self.intervals).map(|interval| (Parameter::Adder, Some(interval))).collect(),
@@ -133,7 +133,7 @@ impl Space {
     /// The point nearest to `bid`.
     pub fn nearest(&self, bid: &Bid) -> Point {
         let value = |axis: &Axis| match axis.interval {
-            Some(interval) => bid.adder.at(interval),
+            Some(interval) => bid.adder.at(interval.into()),
             None => bid.values(axis.parameter)[0],
         };
         self.snap(&self.axes.iter().map(value).collect::<Point>())
@@ -159,12 +159,12 @@ impl Space {
     }
 }
 
-pub(crate) fn has_ramp(scenario: &Scenario, agent: usize) -> bool {
+pub(crate) fn has_ramp(scenario: &Scenario, agent: AgentId) -> bool {
     scenario.agents[agent].units.iter().any(|&unit| !scenario.generators[unit].ramp_mw_per_hour.is_unlimited())
 }
 
 /// Wide enough for an offer to pass every rival's, in either direction.
-fn usual_range(parameter: Parameter, scenario: &Scenario, agent: usize) -> (f64, f64) {
+fn usual_range(parameter: Parameter, scenario: &Scenario, agent: AgentId) -> (f64, f64) {
     let costs = scenario
         .generators
         .iter()
@@ -190,7 +190,7 @@ fn name_of(parameter: Parameter, interval: Option<usize>) -> String {
 
 fn with(bid: Bid, (parameter, interval): (Parameter, Option<usize>), value: f64, intervals: usize) -> Bid {
     let Some(interval) = interval else { return bid.with(parameter, value) };
-    let adders = (0..intervals).map(|at| if at == interval { value } else { bid.adder.at(at) }).collect();
+    let adders = (0..intervals).map(|at| if at == interval { value } else { bid.adder.at(at.into()) }).collect();
     bid.with_adders(adders)
 }
 

@@ -7,7 +7,7 @@ use super::{Days, Search, Space, Stance, Trial, View, usual_budget};
 use crate::error::Result;
 use crate::market::Rule;
 use crate::model::random::{Stream, derive};
-use crate::model::{Bid, StrategySpec};
+use crate::model::{AgentId, Bid, StrategySpec, TiVec};
 use crate::strategy::BestResponse;
 use crate::study::Lab;
 
@@ -21,8 +21,8 @@ pub(crate) struct StandingBids(Mutex<BTreeMap<String, Slot>>);
 
 impl StandingBids {
     /// The agent's best bid as a price-maker against truthful rivals, on days that no study scores.
-    pub fn get(&self, lab: &Lab, agent: usize, rule: Rule, spec: &StrategySpec) -> Result<Bid> {
-        let key = format!("{agent} {rule} {:?}", spec.settings);
+    pub fn get(&self, lab: &Lab, agent: AgentId, rule: Rule, spec: &StrategySpec) -> Result<Bid> {
+        let key = format!("{agent:?} {rule} {:?}", spec.settings);
         let slot = Arc::clone(self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default());
         let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(bid) = &*slot {
@@ -45,18 +45,18 @@ impl StandingBids {
     }
 
     /// How many days one search sees. They play the last demand samples.
-    pub fn days_seen(lab: &Lab, agent: usize, spec: &StrategySpec) -> Result<u64> {
+    pub fn days_seen(lab: &Lab, agent: AgentId, spec: &StrategySpec) -> Result<u64> {
         Ok(question(lab, agent, spec)?.1.count)
     }
 
     /// The most market days that one search plays.
-    pub fn market_days(lab: &Lab, agent: usize, spec: &StrategySpec) -> Result<u64> {
+    pub fn market_days(lab: &Lab, agent: AgentId, spec: &StrategySpec) -> Result<u64> {
         let (_, days, budget) = question(lab, agent, spec)?;
         Ok((budget as u64 + 2) * days.count)
     }
 }
 
-fn question(lab: &Lab, agent: usize, spec: &StrategySpec) -> Result<(Space, Days, usize)> {
+fn question(lab: &Lab, agent: AgentId, spec: &StrategySpec) -> Result<(Space, Days, usize)> {
     let (scenario, place) = (&lab.scenario, format!("strategy {}", spec.name));
     let options = BestResponse::of(spec).map_err(|error| crate::Error::input(error.message).at(&place))?;
     let space = match &options.search {
@@ -74,9 +74,14 @@ fn question(lab: &Lab, agent: usize, spec: &StrategySpec) -> Result<(Space, Days
     Ok((space, days, budget))
 }
 
-fn search(lab: &Lab, agent: usize, rule: Rule, spec: &StrategySpec) -> Result<Bid> {
+fn search(lab: &Lab, agent: AgentId, rule: Rule, spec: &StrategySpec) -> Result<Bid> {
     let ((space, days, budget), lab) = (question(lab, agent, spec)?, lab.under(&[rule]));
-    let trial = Trial::new(&lab, agent, &vec![StrategySpec::truthful(); lab.scenario.agents.len()], days)?;
+    let trial = Trial::new(
+        &lab,
+        agent,
+        &vec![StrategySpec::truthful(); lab.scenario.agents.len()].into_iter().collect::<TiVec<_, _>>(),
+        days,
+    )?;
     let views = [View { rule, stance: Stance::PriceMaker }];
     Ok(Search { space: &space, views: &views, budget, starts: &[] }.run(&trial)?.0.remove(0).bid)
 }

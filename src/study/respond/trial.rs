@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{Days, Stance, View};
 use crate::error::Result;
 use crate::market::{Account, Prices, Rule, SelfScheduler, Uplift};
-use crate::model::{Bid, StrategySpec};
+use crate::model::{AgentId, Bid, StrategySpec, TiSlice, TiVec, UnitId};
 use crate::solver::SolverCounts;
 use crate::study::{Lab, Lineup};
 use crate::world::{Date, Day, Simulation};
@@ -67,7 +67,7 @@ impl AddAssign for Score {
 pub(crate) struct Trial<'a> {
     pub lab: &'a Lab,
     pub days: Days,
-    agent: usize,
+    agent: AgentId,
     dispatches: Vec<Dispatch>,
     work: Mutex<SolverCounts>,
 }
@@ -81,14 +81,14 @@ struct Dispatch {
 
 /// One day with the agent truthful.
 struct Baseline {
-    bids: Vec<Bid>,
+    bids: TiVec<AgentId, Bid>,
     /// By rule.
     prices: Vec<Prices>,
 }
 
 impl<'a> Trial<'a> {
     /// `strategies` has one for every agent. The agent's own is not used.
-    pub fn new(lab: &'a Lab, agent: usize, strategies: &[StrategySpec], days: Days) -> Result<Self> {
+    pub fn new(lab: &'a Lab, agent: AgentId, strategies: &TiSlice<AgentId, StrategySpec>, days: Days) -> Result<Self> {
         let mut strategies = strategies.to_vec();
         strategies[agent] = StrategySpec::truthful();
         let mut trial = Self { lab, days, agent, dispatches: Vec::new(), work: Mutex::default() };
@@ -140,10 +140,10 @@ impl<'a> Trial<'a> {
             let spare = lock(idle).pop();
             let (mut world, mut scheduler) = match spare {
                 Some(spare) => spare,
-                None => (Simulation::new(&self.lab.scenario, rules, self.lab.method)?, SelfScheduler::default()),
+                None => (Simulation::new(&self.lab.scenario, rules, self.lab.engine())?, SelfScheduler::default()),
             };
             let baseline = &baselines[day];
-            for (agent, held) in baseline.bids.iter().enumerate() {
+            for (agent, held) in baseline.bids.iter_enumerated() {
                 world.hold(agent, if agent == self.agent { bid } else { held });
             }
             world
@@ -169,7 +169,7 @@ impl<'a> Trial<'a> {
     ) -> Score {
         let scenario = day.scenario();
         let needs_loc = stance == Stance::PriceTaker && rule.uplift == Uplift::LostOpportunity;
-        let settle = |&unit: &usize| {
+        let settle = |&unit: &UnitId| {
             let prices = (truthful_prices, day.prices(rule));
             day.delivery(unit)
                 .settle(&scenario.market, prices, needs_loc.then_some(&mut *scheduler))

@@ -7,19 +7,20 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::market::Rule;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+/// Whether a bid moves the prices that it is settled at.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Stance {
-    /// Settled at the prices of the same day with this agent truthful
+pub enum Stance {
+    /// Settled at the prices of the same day with this agent truthful.
     PriceTaker,
-    /// Settled at the prices that its own bid brings about
+    /// Settled at the prices that its own bid brings about.
     PriceMaker,
 }
 
 impl Stance {
-    pub const BOTH: [Self; 2] = [Self::PriceTaker, Self::PriceMaker];
+    pub(crate) const BOTH: [Self; 2] = [Self::PriceTaker, Self::PriceMaker];
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::PriceTaker => "price-taker",
             Self::PriceMaker => "price-maker",

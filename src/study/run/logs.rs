@@ -52,7 +52,7 @@ impl DayLog<'_> {
         let mut side_income = vec![0.0; intervals];
         for (unit, delivery) in scenario.generators.iter().zip(self.day.deliveries()) {
             side_income.fill(0.0);
-            delivery.side_income(prices, prices).for_each(|(interval, income)| side_income[interval] += income);
+            delivery.side_income(prices, prices).for_each(|(interval, income)| side_income[interval.index()] += income);
             let (ramp, mut before) = (delivery.offer.ramp, unit.initial_mw);
             for (at, (&dispatch_mw, &delivered_mw)) in
                 delivery.dispatch_mw.iter().zip(delivery.delivered_mw).enumerate()
@@ -83,7 +83,7 @@ impl DayLog<'_> {
         }
         for at in 0..intervals {
             let product = prices.ramp_products.get(at);
-            for (index, bus) in scenario.network.buses.iter().enumerate() {
+            for (index, bus) in scenario.network.buses.iter_enumerated() {
                 BusRow {
                     rule: &rule,
                     day: self.number,
@@ -104,7 +104,7 @@ impl DayLog<'_> {
 
     pub fn write_day(&self, totals: &Totals, sink: &mut dyn Sink) {
         let (scenario, rule) = (self.day.scenario(), self.rule.to_string());
-        for (index, unit) in scenario.generators.iter().enumerate() {
+        for (index, unit) in scenario.generators.iter_enumerated() {
             let account = self.day.account(self.rule, index);
             ProfitRow {
                 rule: &rule,

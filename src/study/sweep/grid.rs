@@ -22,6 +22,9 @@ pub(crate) struct Grid {
 impl Grid {
     /// Reads the arguments of `--vary`, such as `forecast.sigma=0,0.03`.
     pub fn parse(arguments: &[String]) -> Result<Self> {
+        if arguments.is_empty() {
+            return Err(Error::input("say what to vary, as in --vary forecast.sigma=0,0.03,0.06"));
+        }
         let mut axes: Vec<Axis> = Vec::new();
         for argument in arguments {
             let refuse = |why: String| Error::input(why).at(format!("--vary {argument}"));

@@ -97,7 +97,7 @@ impl Costs {
         let market = &day.scenario().market;
         let (mut production, mut slack_mw) = (0.0, day.log().slack_mw.values().to_vec());
         for unit in day.deliveries() {
-            let at_bus = &mut slack_mw[unit.offer.bus * market.intervals..];
+            let at_bus = &mut slack_mw[unit.offer.bus.index() * market.intervals..];
             for ((slack, instruction), &mw) in at_bus.iter_mut().zip(unit.dispatch_mw).zip(unit.delivered_mw) {
                 production += unit.true_cost.total(mw);
                 *slack += instruction - mw;
@@ -113,8 +113,8 @@ impl Costs {
 fn price_volatility(day: Day<'_>, rule: Rule) -> Option<f64> {
     let (mut weighted, mut weights) = (0.0, 0.0);
     for bus in 0..day.scenario().network.buses.len() {
-        let weight: f64 = day.log().demand_mw.row(bus).iter().map(|mw| mw.max(0.0)).sum();
-        weighted += weight * day.prices(rule).bus.row(bus).iter().copied().collect::<Sample>().deviation()?;
+        let weight: f64 = day.log().demand_mw.row(bus.into()).iter().map(|mw| mw.max(0.0)).sum();
+        weighted += weight * day.prices(rule).bus.row(bus.into()).iter().copied().collect::<Sample>().deviation()?;
         weights += weight;
     }
     (weights > 0.0).then(|| weighted / weights)

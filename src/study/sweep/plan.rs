@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::market::Rule;
 use crate::solver::Method;
 use crate::study::words::{amount, counted, dollars, listed};
-use crate::study::{Cell, Conclusion, DayJobs, Lab, Plan, Sample, Sink, Summary, Table};
+use crate::study::{Cell, ColumnKind, Conclusion, DayJobs, Lab, Plan, Sample, Sink, Summary, Table};
 
 /// In the order of `MEASURES`.
 type Samples = [Sample; MEASURES.len()];
@@ -61,7 +61,13 @@ impl SweepPlan {
             let keys = self.grid.axes.iter().map(|axis| &*axis.key.clone().leak());
             let rest = ["rule", "measure", "unit", "mean", "low", "high", "days"];
             let columns: Vec<&str> = ["cell"].into_iter().chain(keys).chain(rest).collect();
-            Box::leak(Box::new(Table { file: "sweep.csv", columns: columns.leak() }))
+            let kind = |column: &&str| match *column {
+                "cell" | "days" => ColumnKind::Count,
+                "rule" | "measure" | "unit" => ColumnKind::Text,
+                _ => ColumnKind::Number,
+            };
+            let kinds: Vec<ColumnKind> = columns.iter().map(kind).collect();
+            Box::leak(Box::new(Table { file: "sweep.csv", columns: columns.leak(), kinds: kinds.leak() }))
         })
     }
 

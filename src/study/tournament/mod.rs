@@ -2,6 +2,7 @@
 
 mod design;
 mod learning;
+mod options;
 mod plan;
 mod play;
 mod rows;
@@ -11,6 +12,7 @@ mod setup;
 mod summary;
 mod tables;
 
-pub(crate) use plan::{Detail, TournamentPlan};
-pub(crate) use play::Tournament;
-pub(crate) use setup::{DEFAULT_BUDGET, DEFAULT_ENTRANTS, MAX_REPETITIONS, Options};
+pub use options::TournamentOptions;
+pub use plan::TournamentLog;
+pub(crate) use plan::TournamentPlan;
+use play::Tournament;

@@ -20,9 +20,10 @@ pub(super) type Seating = Vec<usize>;
 pub(super) const TRUTHFUL: usize = 0;
 
 /// What days.csv holds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Detail {
+#[non_exhaustive]
+pub enum TournamentLog {
     /// No days.csv
     None,
     /// The seated agents, on scored days
@@ -84,7 +85,7 @@ pub(crate) struct TournamentPlan {
     pub(super) search_days: u64,
     /// The searches included.
     pub(super) market_days: u64,
-    pub(super) log: Detail,
+    pub(super) log: TournamentLog,
 }
 
 /// One job of a repetition.
@@ -154,7 +155,11 @@ impl Plan for TournamentPlan {
 
     fn tables(&self) -> Vec<&'static Table> {
         let full = rows::FULL_TABLE_ONLY.into_iter().filter(|_| self.sampled_rivals.is_none());
-        rows::ALWAYS.into_iter().chain(full).chain((self.log != Detail::None).then_some(rows::DayRow::TABLE)).collect()
+        rows::ALWAYS
+            .into_iter()
+            .chain(full)
+            .chain((self.log != TournamentLog::None).then_some(rows::DayRow::TABLE))
+            .collect()
     }
 
     fn conclude(&self, tallies: &mut dyn Iterator<Item = Tally>, sink: &mut dyn Sink) -> Result<Conclusion> {

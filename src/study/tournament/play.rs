@@ -6,12 +6,12 @@ use serde::{Deserialize, Serialize};
 
 use super::design::{Trial, WALK_ROUNDS};
 use super::learning::Curve;
-use super::plan::{Detail, Job, Seating, TournamentPlan};
+use super::plan::{Job, Seating, TournamentLog, TournamentPlan};
 use super::rows::DayRow;
 use super::setup::{self, Options};
 use crate::error::Result;
 use crate::market::Rule;
-use crate::model::Parameter;
+use crate::model::{AgentId, Parameter};
 use crate::solver::SolverCounts;
 use crate::study::game::beats;
 use crate::study::{Lab, Played, Sink, Study};
@@ -20,7 +20,7 @@ use crate::world::{Date, Day};
 pub(crate) struct Tournament {
     lab: Lab,
     /// The agent in each seat.
-    seats: Vec<usize>,
+    seats: Vec<AgentId>,
     plan: TournamentPlan,
 }
 
@@ -138,13 +138,13 @@ impl Tournament {
         let (plan, lineup) = (&self.plan, self.plan.lineup(game.seating));
         self.play_match(&self.lab, game, solver, |rule, number, day| {
             let scored = number > plan.warm_up;
-            if plan.log == Detail::None || (!scored && plan.log != Detail::All) {
+            if plan.log == TournamentLog::None || (!scored && plan.log != TournamentLog::All) {
                 return;
             }
             let rule_name = rule.to_string();
-            for (index, (agent, bid)) in day.scenario().agents.iter().zip(day.bids()).enumerate() {
+            for (index, (agent, bid)) in day.bids().keys().zip(day.scenario().agents.iter().zip(day.bids())) {
                 let seat = self.seats.iter().position(|&seated| seated == index);
-                if seat.is_none() && plan.log == Detail::Seats {
+                if seat.is_none() && plan.log == TournamentLog::Seats {
                     continue;
                 }
                 let [markup, adder, slope, ramp_share, capacity_share] = Parameter::ALL.map(|part| bid.values(part));

@@ -1,9 +1,9 @@
 //! From the flags to a plan: defaults, refusals and a canonical order.
 
-use super::plan::{Detail, Entrant, Needs, TournamentPlan};
+use super::plan::{Entrant, Needs, TournamentLog, TournamentPlan};
 use crate::error::{Error, Result};
 use crate::market::Rule;
-use crate::model::{Scenario, StrategySpec};
+use crate::model::{AgentId, Scenario, StrategySpec};
 use crate::strategy::BestResponse;
 use crate::study::Lab;
 use crate::study::respond::StandingBids;
@@ -31,11 +31,11 @@ pub(crate) struct Options {
     pub warm_up: u64,
     pub repetitions: u64,
     pub budget: u64,
-    pub log: Option<Detail>,
+    pub log: Option<TournamentLog>,
 }
 
 /// The plan, and the agent in each of its seats.
-pub(super) fn plan(lab: &Lab, options: Options) -> Result<(TournamentPlan, Vec<usize>)> {
+pub(super) fn plan(lab: &Lab, options: Options) -> Result<(TournamentPlan, Vec<AgentId>)> {
     let scenario = &lab.scenario;
     let named = |name: &String| scenario.agent_named(name).map_err(|error| error.at("--seats"));
     let mut seats = match options.seats.is_empty() {
@@ -48,7 +48,7 @@ pub(super) fn plan(lab: &Lab, options: Options) -> Result<(TournamentPlan, Vec<u
     }
     let entrants = field(lab, options.entrants)?;
     let (mut unseated, mut search_days, mut searched_samples) = (Needs::default(), 0, 0);
-    for (index, agent) in scenario.agents.iter().enumerate() {
+    for (index, agent) in scenario.agents.iter_enumerated() {
         let mut specs = entrants.iter().map(|entrant| &entrant.spec).collect();
         if !seats.contains(&index) {
             (unseated, specs) = (unseated.and(needs(lab, &agent.strategy)?), vec![&agent.strategy]);
@@ -80,12 +80,12 @@ pub(super) fn plan(lab: &Lab, options: Options) -> Result<(TournamentPlan, Vec<u
         searched_samples,
         search_days,
         market_days: 0,
-        log: Detail::Agents,
+        log: TournamentLog::Agents,
     };
     plan.fit(options.repetitions as usize, options.budget)?;
     let rows = (plan.matches.iter().sum::<usize>() * plan.rules.len() * scenario.agents.len()) as u64;
     let is_long = rows.saturating_mul(plan.days) > MOST_DEFAULT_ROWS && seats.len() < scenario.agents.len();
-    plan.log = options.log.unwrap_or(if is_long { Detail::Seats } else { Detail::Agents });
+    plan.log = options.log.unwrap_or(if is_long { TournamentLog::Seats } else { TournamentLog::Agents });
     Ok((plan, seats))
 }
 
@@ -115,14 +115,14 @@ fn needs(lab: &Lab, spec: &StrategySpec) -> Result<Needs> {
 }
 
 /// The agents whose output moves most on a truthful first day, since ramping is where the rules differ.
-fn busiest_agents(lab: &Lab) -> Result<Vec<usize>> {
+fn busiest_agents(lab: &Lab) -> Result<Vec<AgentId>> {
     let Scenario { agents, generators, network, market, .. } = &*lab.scenario;
     let cells = (generators.len() + network.buses.len()) * market.intervals;
     let count = DEFAULT_SEATS.into_iter().find(|&(_, most)| cells <= most).map_or(1, |(seats, _)| seats);
-    let mut ranked: Vec<usize> = (0..agents.len()).collect();
+    let mut ranked: Vec<AgentId> = agents.keys().collect();
     if agents.len() > count {
         // Neither the rules nor the seed may change who sits.
-        let mut world = Simulation::new(&lab.scenario, &[Rule::LMP], lab.method)?;
+        let mut world = Simulation::new(&lab.scenario, &[Rule::LMP], lab.engine())?;
         let day = world.play(Date { seed: 0, day: 1 }).map_err(|error| error.at("choosing the default --seats"))?;
         ranked.sort_by_cached_key(|&agent| {
             let outputs = || agents[agent].units.iter().map(|&unit| day.delivery(unit).delivered_mw);

@@ -1,7 +1,7 @@
 //! The tournament's findings in plain words.
 
 use super::design::WALK_ROUNDS;
-use super::plan::{Detail, TRUTHFUL, TournamentPlan};
+use super::plan::{TRUTHFUL, TournamentLog, TournamentPlan};
 use super::play::MarketMeans;
 use super::scores::{Basis, Scores, Standing};
 use super::settling::Settling;
@@ -149,7 +149,7 @@ fn method(plan: &TournamentPlan) -> String {
         let (days, samples) = (plan.days, plan.demand_samples);
         text += &format!(" The scores cover {days} of the {samples} demand samples.");
     }
-    if plan.log == Detail::Seats {
+    if plan.log == TournamentLog::Seats {
         text += " days.csv holds the seated agents; `--log agents` adds the others.";
     }
     text

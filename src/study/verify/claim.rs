@@ -2,36 +2,59 @@
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Claim {
-    #[value(name = "theorem-1")]
+/// A claim of Guo, Chen and Tong (2021) that `verify` audits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Claim {
+    /// One-shot LMP leaves no lost opportunity cost (LOC).
     #[serde(rename = "theorem-1")]
     Theorem1,
-    #[value(name = "proposition-1")]
+    /// A unit's LOC is zero exactly when its dispatch is its own optimum.
     #[serde(rename = "proposition-1")]
     Proposition1,
-    #[value(name = "theorem-2")]
+    /// Under rolling dispatch, no uniform price need zero all LOC.
     #[serde(rename = "theorem-2")]
     Theorem2,
-    #[value(name = "proposition-2")]
+    /// TLMP and LMP are marginal values.
     #[serde(rename = "proposition-2")]
     Proposition2,
-    #[value(name = "theorem-3")]
+    /// One-shot TLMP leaves no LOC, and the operator keeps what the limits are worth.
     #[serde(rename = "theorem-3")]
     Theorem3,
+    /// That surplus is not negative.
+    #[serde(rename = "revenue-adequacy")]
     RevenueAdequacy,
-    #[value(name = "theorem-4")]
+    /// Rolling TLMP leaves no LOC, whatever the forecast.
     #[serde(rename = "theorem-4")]
     Theorem4,
-    #[value(name = "theorem-5")]
+    /// Under TLMP a price-taker gains nothing by lying.
     #[serde(rename = "theorem-5")]
     Theorem5,
 }
 
 impl Claim {
-    pub fn name(self) -> String {
-        clap::ValueEnum::to_possible_value(&self).map(|value| value.get_name().into()).unwrap_or_default()
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Theorem1,
+        Self::Proposition1,
+        Self::Theorem2,
+        Self::Proposition2,
+        Self::Theorem3,
+        Self::RevenueAdequacy,
+        Self::Theorem4,
+        Self::Theorem5,
+    ];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Theorem1 => "theorem-1",
+            Self::Proposition1 => "proposition-1",
+            Self::Theorem2 => "theorem-2",
+            Self::Proposition2 => "proposition-2",
+            Self::Theorem3 => "theorem-3",
+            Self::RevenueAdequacy => "revenue-adequacy",
+            Self::Theorem4 => "theorem-4",
+            Self::Theorem5 => "theorem-5",
+        }
     }
 
     /// Of its margin and tolerance.

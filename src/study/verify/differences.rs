@@ -9,8 +9,8 @@ use super::finding::Finding;
 use super::transcript::Transcript;
 use crate::error::Result;
 use crate::market::Clearing;
-use crate::model::Step;
 use crate::model::random::{Random, Stream, generator};
+use crate::model::{BusId, IntervalId, Step, UnitId};
 use crate::solver::{Solution, Solver, SolverCounts, Window};
 use crate::study::Lab;
 use crate::study::words::grouped;
@@ -22,14 +22,14 @@ const ROUNDING: f64 = 2e-6;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Target {
-    Unit(usize),
-    Bus(usize),
+    Unit(UnitId),
+    Bus(BusId),
 }
 
 /// What everyone else's cost does per MW when they must supply a little more, or a little less.
 pub(super) struct Difference {
     pub target: Target,
-    pub interval: usize,
+    pub interval: IntervalId,
     /// 1 for more, which bounds the price from above, and −1 for less.
     pub sign: f64,
     pub slope: f64,
@@ -41,14 +41,14 @@ pub(super) fn judge(days: &[&Transcript]) -> Finding {
     for day in days {
         for &Difference { target, interval, sign, slope, tolerance } in &day.differences {
             let (scheme, name, price) = match target {
-                Target::Unit(unit) => ("TLMP", &day.units[unit].name, day.units[unit].tlmp.prices[interval]),
-                Target::Bus(bus) => ("LMP", &day.buses[bus], day.log.lmp.row(bus)[interval]),
+                Target::Unit(unit) => ("TLMP", &day.units[unit].name, day.units[unit].tlmp.prices[interval.index()]),
+                Target::Bus(bus) => ("LMP", &day.buses[bus], day.log.lmp.row(bus)[interval.index()]),
             };
             finding.tried += 1;
             finding.check(sign * (slope - price), tolerance, || {
                 let (price, slope, side) =
                     (grouped(price, 4), grouped(slope, 4), if sign > 0.0 { "above" } else { "below" });
-                let interval = interval + 1;
+                let interval = interval.number();
                 format!(
                     "the {scheme} of {name} in interval {interval} is {price}, {side} the finite difference of {slope}"
                 )
@@ -79,14 +79,18 @@ impl Prober {
             let drawn = index::sample(&mut rng, prices, count.min(prices)).into_iter();
             drawn.map(|price| (price % intervals, target(price / intervals))).collect::<Vec<_>>()
         };
-        let mut agenda = [draw(buses, at_buses, Target::Bus), draw(units, probes - at_buses, Target::Unit)].concat();
+        let mut agenda = [
+            draw(buses, at_buses, |bus| Target::Bus(bus.into())),
+            draw(units, probes - at_buses, |unit| Target::Unit(unit.into())),
+        ]
+        .concat();
         agenda.sort_by_key(|&(interval, _)| std::cmp::Reverse(interval));
         let solver = Solver::new(&scenario.network, lab.method)?;
         Ok(Self { solver, rng, agenda, window: Window::default(), found: Vec::new() })
     }
 
     pub fn probe(&mut self, clearing: &Clearing<'_>) -> Result<()> {
-        let later = self.agenda.partition_point(|&(interval, _)| interval > clearing.interval);
+        let later = self.agenda.partition_point(|&(interval, _)| interval > clearing.interval.index());
         let mut targets: Vec<Target> = self.agenda.drain(later..).map(|(_, target)| target).collect();
         self.favour_ramp_prices(clearing, &mut targets);
         for target in targets {
@@ -106,10 +110,11 @@ impl Prober {
     /// Few units of a large fleet have a TLMP other than LMP, so every other plain one gives way to one that has.
     fn favour_ramp_prices(&mut self, clearing: &Clearing<'_>, targets: &mut [Target]) {
         let Clearing { window, solution, binding, offers, .. } = *clearing;
-        let is_plain = |unit: usize| solution.own_price(window, unit, binding) == clearing.lmp(offers[unit].bus);
+        let is_plain =
+            |unit: UnitId| solution.own_price(window, unit.index(), binding) == clearing.lmp(offers[unit].bus);
         for at in (0..targets.len()).step_by(2) {
             if matches!(targets[at], Target::Unit(unit) if is_plain(unit)) {
-                let others = (0..offers.len()).filter(|&unit| !is_plain(unit)).map(Target::Unit);
+                let others = offers.keys().filter(|&unit| !is_plain(unit)).map(Target::Unit);
                 targets[at] =
                     others.filter(|other| !targets.contains(other)).choose(&mut self.rng).unwrap_or(targets[at]);
             }
@@ -123,14 +128,14 @@ impl Prober {
         self.window.clone_from(window);
         let (bus, own_cell) = match target {
             Target::Bus(bus) => {
-                self.window.demand[binding * window.buses + bus] += step_mw;
-                (bus, None)
+                self.window.demand[binding * window.buses + bus.index()] += step_mw;
+                (bus.index(), None)
             }
             Target::Unit(unit) => {
-                if !pin(&mut self.window, unit, binding, solution.output(unit, binding) - step_mw) {
+                if !pin(&mut self.window, unit, binding, solution.output(unit.index(), binding) - step_mw) {
                     return Ok(None);
                 }
-                (window.chains[unit].bus, Some(window.span(unit).start + binding))
+                (window.chains[unit.index()].bus, Some(window.span(unit.index()).start + binding))
             }
         };
         let price_scale = largest_price(window, solution);
@@ -156,8 +161,8 @@ fn largest_price(window: &Window, solution: &Solution) -> f64 {
 }
 
 /// Fixes a unit's output in one interval, in place of its limits there. Says whether its ramps allow that.
-fn pin(window: &mut Window, unit: usize, pinned: usize, mw: f64) -> bool {
-    let (start, span) = (window.chains[unit].start, window.span(unit));
+fn pin(window: &mut Window, unit: UnitId, pinned: usize, mw: f64) -> bool {
+    let (start, span) = (window.chains[unit.index()].start, window.span(unit.index()));
     let cells = &mut window.cells[span];
     (cells[pinned].min, cells[pinned].max) = (mw, mw);
     // The earlier intervals are narrowed to what can still reach it, so no schedule runs into a dead end.

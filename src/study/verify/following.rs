@@ -2,7 +2,7 @@
 
 use super::finding::Finding;
 use super::transcript::{Settled, Transcript, UnitLog};
-use crate::model::{Offer, Ramp};
+use crate::model::{BusId, Offer, Ramp};
 use crate::study::words::{dollars, grouped};
 
 /// Theorem 1.
@@ -45,10 +45,11 @@ fn feasibility(day: &Transcript) -> Finding {
                 format!("{who} {what} by {} MW in interval {}", grouped(miss_mw, 6), at + 1)
             });
         };
-        let unserved = |bus: usize| day.log.demand_mw.row(bus)[at] - day.log.slack_mw.row(bus)[at];
-        let mut excess_mw = -(0..day.buses.len()).map(unserved).sum::<f64>();
+        let unserved = |bus: BusId| day.log.demand_mw.row(bus)[at] - day.log.slack_mw.row(bus)[at];
+        let mut excess_mw = -day.buses.keys().map(unserved).sum::<f64>();
         for (unit, &tolerance) in day.units.iter().zip(&tolerances) {
-            let (mw, (min, max), (up, down)) = (unit.dispatch_mw[at], unit.offer.limits(at), unit.step_room(at));
+            let (mw, (min, max), (up, down)) =
+                (unit.dispatch_mw[at], unit.offer.limits(at.into()), unit.step_room(at.into()));
             let room_mw = (mw - min).min(max - mw).min(up).min(down);
             require((-room_mw).max(0.0), tolerance, &unit.name, "is dispatched past a declared limit");
             excess_mw += mw;

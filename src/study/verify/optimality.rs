@@ -56,7 +56,7 @@ fn steepest_shift(unit: &UnitLog, prices: &[f64], sign: f64) -> Option<Shift> {
             run = Some((at, 0.0));
         }
         let Some((start, rate)) = &mut run else { continue };
-        let (below, above) = unit.offer.marginal_range(at, mw, tight);
+        let (below, above) = unit.offer.marginal_range(at.into(), mw, tight);
         *rate += if sign > 0.0 { price - above } else { below - price };
         if step_room(unit, at + 1, -sign) > tight && best.as_ref().is_none_or(|best| *rate > best.rate) {
             best = Some(Shift { intervals: *start..at + 1, sign, rate: *rate });
@@ -75,17 +75,18 @@ fn gain(unit: &UnitLog, prices: &[f64], Shift { intervals, sign, rate }: &Shift)
         let ahead = edges.filter(|&distance| distance > NOISE * unit.size_mw());
         size_mw = ahead.fold(size_mw.min(output_room(unit, at, *sign)), f64::min);
     }
-    let surplus =
-        |at: usize, shift_mw: f64| PriceSignal::energy(prices).surplus(offer, at, unit.dispatch_mw[at] + shift_mw);
+    let surplus = |at: usize, shift_mw: f64| {
+        PriceSignal::energy(prices).surplus(offer, at.into(), unit.dispatch_mw[at] + shift_mw)
+    };
     intervals.clone().map(|at| surplus(at, sign * size_mw) - surplus(at, 0.0)).sum()
 }
 
 fn output_room(unit: &UnitLog, at: usize, sign: f64) -> f64 {
-    let (mw, (min, max)) = (unit.dispatch_mw[at], unit.offer.limits(at));
+    let (mw, (min, max)) = (unit.dispatch_mw[at], unit.offer.limits(at.into()));
     if sign > 0.0 { max - mw } else { mw - min }
 }
 
 fn step_room(unit: &UnitLog, at: usize, sign: f64) -> f64 {
-    let (up, down) = unit.step_room(at);
+    let (up, down) = unit.step_room(at.into());
     if sign > 0.0 { up } else { down }
 }

@@ -122,7 +122,7 @@ impl VerifyPlan {
     fn headline(&self, verdicts: &[Verdict]) -> String {
         let names = |wanted: &dyn Fn(&Finding) -> bool| -> Vec<String> {
             let claims = self.claims.iter().zip(verdicts).filter(|(_, verdict)| wanted(&verdict.finding));
-            claims.map(|(claim, _)| claim.name()).collect()
+            claims.map(|(claim, _)| claim.name().into()).collect()
         };
         let (held, cases) = (names(&|it| it.verdict() == "holds"), counted(self.cases.count(), self.cases.noun()));
         let verb = if held.len() == 1 { "holds" } else { "hold" };
@@ -153,7 +153,7 @@ impl VerifyPlan {
             let witness = own.or(lie.filter(|_| claim == Claim::Theorem5));
             let (margin, tolerance) = measured(finding);
             VerdictRow {
-                claim: &name,
+                claim: name,
                 verdict: finding.verdict(),
                 margin,
                 tolerance,
@@ -169,7 +169,7 @@ impl VerifyPlan {
             .write(sink);
             let [margin, tolerance] =
                 [margin, tolerance].map(|value| value.map_or("-".into(), |value| short(value[0])));
-            rows.push(vec![name.clone(), finding.verdict().into(), margin, tolerance, claim.unit().into()]);
+            rows.push(vec![name.into(), finding.verdict().into(), margin, tolerance, claim.unit().into()]);
             conclusion.details.push(format!("{name}: {explanation}{}", own.map(replay_advice).unwrap_or_default()));
             conclusion.files.extend(own.map(file));
         }
@@ -262,7 +262,7 @@ impl Plan for VerifyPlan {
                 let unavoidable_loc = finding.exhibit.as_ref().map(|exhibit| exhibit.size);
                 CaseRow {
                     case,
-                    claim: &claim.name(),
+                    claim: claim.name(),
                     verdict: finding.verdict(),
                     margin,
                     tolerance,

@@ -1,6 +1,8 @@
 //! Shrinks a counterexample: takes every simplification under which the fault remains.
 
-use crate::model::{Cost, Forecast, Line, Ramp, Scenario, Series, StrategySpec, WindowLength};
+use crate::model::{
+    AgentId, BusId, Cost, Forecast, HourlyRamp, Line, LineId, Scenario, Series, StrategySpec, UnitId, WindowLength,
+};
 
 /// Simplifies item number `index` of its kind, or does nothing if that cannot be done.
 type Move = fn(&mut Scenario, usize);
@@ -14,11 +16,19 @@ const MOVES: [Move; 16] = [
     drop_look_ahead,
     |market, _| market.forecast = Forecast::PERFECT,
     shorten_window,
-    |market, agent| market.agents.get_mut(agent).into_iter().for_each(|it| it.strategy = StrategySpec::truthful()),
-    |market, line| market.network.lines.get_mut(line).into_iter().for_each(|line| line.limit_mw = None),
-    |market, line| market.network.lines.get_mut(line).into_iter().for_each(|line| line.shift_mw = 0.0),
-    |market, unit| market.generators.get_mut(unit).into_iter().for_each(|unit| unit.initial_mw = None),
-    |market, unit| market.generators.get_mut(unit).into_iter().for_each(|it| it.ramp_mw_per_hour = Ramp::UNLIMITED),
+    |market, agent| {
+        market.agents.get_mut(AgentId::new(agent)).into_iter().for_each(|it| it.strategy = StrategySpec::truthful())
+    },
+    |market, line| market.network.lines.get_mut(LineId::new(line)).into_iter().for_each(|line| line.limit_mw = None),
+    |market, line| market.network.lines.get_mut(LineId::new(line)).into_iter().for_each(|line| line.shift_mw = 0.0),
+    |market, unit| market.generators.get_mut(UnitId::new(unit)).into_iter().for_each(|unit| unit.initial_mw = None),
+    |market, unit| {
+        market
+            .generators
+            .get_mut(UnitId::new(unit))
+            .into_iter()
+            .for_each(|it| it.ramp_mw_per_hour = HourlyRamp::UNLIMITED)
+    },
     plain_limits,
     plain_cost,
     hourly_intervals,
@@ -50,21 +60,22 @@ fn drop_unit(market: &mut Scenario, unit: usize) {
     if unit >= market.generators.len() || market.generators.len() == 1 {
         return;
     }
+    let unit = UnitId::new(unit);
     let owner = market.generators.remove(unit).agent;
     market.agents[owner].units.retain(|&owned| owned != unit);
     market.agents.retain(|agent| !agent.units.is_empty());
-    for (index, agent) in market.agents.iter_mut().enumerate() {
+    for (index, agent) in market.agents.iter_mut_enumerated() {
         for owned in &mut agent.units {
-            *owned -= usize::from(*owned > unit);
+            *owned = UnitId::new(owned.index() - usize::from(*owned > unit));
             market.generators[*owned].agent = index;
         }
     }
 }
 
 fn merge_line_ends(market: &mut Scenario, line: usize) {
-    let Some(&Line { from, to, .. }) = market.network.lines.get(line) else { return };
+    let Some(&Line { from, to, .. }) = market.network.lines.get(LineId::new(line)) else { return };
     let (kept, gone) = (from.min(to), from.max(to));
-    let renumbered = |bus: usize| if bus == gone { kept } else { bus - usize::from(bus > gone) };
+    let renumbered = |bus: BusId| if bus == gone { kept } else { BusId::new(bus.index() - usize::from(bus > gone)) };
     market.network.buses.remove(gone);
     market
         .network
@@ -76,8 +87,8 @@ fn merge_line_ends(market: &mut Scenario, line: usize) {
     let profile = &mut market.demand.samples[0];
     let merged = |buses: &[f64]| {
         let mut buses = buses.to_vec();
-        let moved = buses.remove(gone);
-        buses[kept] += moved;
+        let moved = buses.remove(gone.index());
+        buses[kept.index()] += moved;
         buses
     };
     profile.mw = profile.mw.chunks(profile.buses).flat_map(merged).collect();
@@ -112,14 +123,14 @@ fn shorten_window(market: &mut Scenario, _: usize) {
 }
 
 fn plain_limits(market: &mut Scenario, unit: usize) {
-    if let Some(unit) = market.generators.get_mut(unit) {
+    if let Some(unit) = market.generators.get_mut(UnitId::new(unit)) {
         (unit.min_mw, unit.capacity_mw) = (Series::Constant(0.0), Series::Constant(unit.capacity_mw()));
         unit.initial_mw = unit.initial_mw.map(|mw| mw.max(0.0));
     }
 }
 
 fn plain_cost(market: &mut Scenario, unit: usize) {
-    if let Some(unit) = market.generators.get_mut(unit) {
+    if let Some(unit) = market.generators.get_mut(UnitId::new(unit)) {
         unit.cost = Cost::polynomial(unit.cost.steps[0].price.round(), 0.0);
     }
 }

@@ -1,10 +1,18 @@
 //! Each check can fail: faults are planted in real transcripts, and must be found.
 
+use super::audit::Auditor;
+use super::finding::Standing;
+use super::plan::Cases;
 use super::transcript::{Transcript, UnitLog};
+use super::witness::frozen;
 use super::*;
 use crate::input::parse_scenario;
+use crate::market::Rule;
+use crate::model::{BusId, IntervalId, Scenario, random_market};
+use crate::solver::SolverCounts;
 use crate::study::respond::View;
-use crate::study::{Cell, Conclusion, Plan, Table};
+use crate::study::{Cell, Conclusion, Lab, Plan, Sink, Study, Table};
+use crate::world::Date;
 
 const WITHOUT_SEARCH: [Claim; 7] = [
     Claim::Theorem1,
@@ -47,7 +55,7 @@ fn flip_ramp_prices(day: &mut Transcript) {
 #[test]
 fn a_flipped_ramp_price_is_caught() {
     assert_caught("duck-3", flip_ramp_prices, &[Claim::Proposition2, Claim::Theorem3, Claim::Theorem4]);
-    let flip_in_the_surplus: Fault = |day| day.units[1].ramp_prices.iter_mut().for_each(|price| *price = -*price);
+    let flip_in_the_surplus: Fault = |day| day.units.raw[1].ramp_prices.iter_mut().for_each(|price| *price = -*price);
     assert_caught("stranded-start", flip_in_the_surplus, &[Claim::Theorem3, Claim::RevenueAdequacy]);
 }
 
@@ -62,33 +70,33 @@ fn lmp_passed_off_as_tlmp_is_caught() {
 #[test]
 fn a_perturbed_dispatch_is_caught() {
     let swap: Fault = |day| {
-        day.units[0].dispatch_mw[2] -= 0.01;
-        day.units[1].dispatch_mw[2] += 0.01;
+        day.units.raw[0].dispatch_mw[2] -= 0.01;
+        day.units.raw[1].dispatch_mw[2] += 0.01;
     };
     assert_caught("example-2", swap, &[Claim::Theorem1, Claim::Proposition1, Claim::Theorem3, Claim::Theorem4]);
     // G1 is marginal here, so it has no regret at any output. Only the balance is broken.
-    assert_caught("example-2", |day| day.units[0].dispatch_mw[0] += 0.01, &[Claim::Theorem1, Claim::Theorem4]);
+    assert_caught("example-2", |day| day.units.raw[0].dispatch_mw[0] += 0.01, &[Claim::Theorem1, Claim::Theorem4]);
     let past_a_ramp: Fault = |day| {
-        day.units[0].dispatch_mw[0] += 0.01;
-        day.units[1].dispatch_mw[0] -= 0.01;
+        day.units.raw[0].dispatch_mw[0] += 0.01;
+        day.units.raw[1].dispatch_mw[0] -= 0.01;
     };
     assert_caught("example-1", past_a_ramp, &[Claim::Theorem1, Claim::Theorem3]);
 }
 
 #[test]
 fn a_wrong_lost_opportunity_cost_is_caught_in_both_directions() {
-    assert_caught("example-2", |day| day.units[1].lmp.loc = 0.0, &[Claim::Proposition1, Claim::Theorem2]);
-    assert_caught("example-2", |day| day.units[0].lmp.loc += 0.01, &[Claim::Proposition1, Claim::Theorem1]);
+    assert_caught("example-2", |day| day.units.raw[1].lmp.loc = 0.0, &[Claim::Proposition1, Claim::Theorem2]);
+    assert_caught("example-2", |day| day.units.raw[0].lmp.loc += 0.01, &[Claim::Proposition1, Claim::Theorem1]);
 }
 
 #[test]
 fn a_wrong_lmp_is_caught() {
     let raise_at_the_bus: Fault = |day| {
-        let price = day.log.lmp.row(0)[0];
-        day.log.lmp.set(0, |_| price + 0.001);
+        let price = day.log.lmp.row(BusId::FIRST)[0];
+        day.log.lmp.set(IntervalId::FIRST, |_| price + 0.001);
     };
     assert_caught("example-2", raise_at_the_bus, &[Claim::Proposition2]);
-    assert_caught("example-2", |day| day.units[0].lmp.prices[0] += 0.001, &[Claim::Theorem1, Claim::Theorem2]);
+    assert_caught("example-2", |day| day.units.raw[0].lmp.prices[0] += 0.001, &[Claim::Theorem1, Claim::Theorem2]);
 }
 
 #[test]
@@ -144,8 +152,8 @@ impl Sink for Unread {
 }
 
 fn conclude(verify: &Verify) -> Conclusion {
-    let mut tallies = (0..verify.plan.jobs()).map(|job| verify.play(&mut None, job, &mut Unread).unwrap().tally);
-    verify.plan.conclude(&mut tallies, &mut Unread).unwrap()
+    let mut tallies = (0..verify.plan().jobs()).map(|job| verify.play(&mut None, job, &mut Unread).unwrap().tally);
+    verify.plan().conclude(&mut tallies, &mut Unread).unwrap()
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::differences::{Difference, Prober};
 use crate::error::Result;
 use crate::market::{ByInterval, Clearing, DispatchLog, PriceSignal, Rule, SelfScheduler};
-use crate::model::{MarketDesign, Offer};
+use crate::model::{BusId, IntervalId, MarketDesign, Offer, TiVec, UnitId};
 use crate::solver::SolverCounts;
 use crate::study::Lab;
 
@@ -14,8 +14,8 @@ const IMBALANCE: f64 = 1e-11;
 
 pub(super) struct Transcript {
     pub market: MarketDesign,
-    pub buses: Vec<String>,
-    pub units: Vec<UnitLog>,
+    pub buses: TiVec<BusId, String>,
+    pub units: TiVec<UnitId, UnitLog>,
     pub log: DispatchLog,
     /// As settled under TLMP.
     pub operator_surplus: f64,
@@ -56,12 +56,13 @@ impl Transcript {
         let mut ramp_prices = ByInterval::new(scenario.generators.len(), scenario.market.intervals);
         let mut congestion_rent = 0.0;
         let mut watch = |clearing: &Clearing<'_>| {
-            ramp_prices.set(clearing.interval, |unit| clearing.solution.ramp_price(unit, clearing.binding));
+            ramp_prices
+                .set(clearing.interval, |unit: UnitId| clearing.solution.ramp_price(unit.index(), clearing.binding));
             congestion_rent += scenario.market.hours() * clearing.solution.congestion_rent(clearing.binding);
             prober.probe(clearing)
         };
         let day = world.play_watching(lab.date(1), Some(&mut watch))?;
-        let unit_log = |unit: usize| {
+        let unit_log = |unit: UnitId| {
             let [lmp, tlmp] = [(Rule::LMP, "LMP"), (Rule::TLMP, "TLMP")].map(|(rule, scheme)| Settled {
                 scheme,
                 prices: day.prices(rule).unit.row(unit).to_vec(),
@@ -81,7 +82,7 @@ impl Transcript {
         let transcript = Self {
             market: scenario.market.clone(),
             buses: scenario.network.buses.clone(),
-            units: (0..scenario.generators.len()).map(unit_log).collect(),
+            units: scenario.generators.keys().map(unit_log).collect(),
             log: day.log().clone(),
             operator_surplus: day.totals(Rule::TLMP).operator_surplus(),
             congestion_rent,
@@ -132,9 +133,9 @@ impl UnitLog {
     }
 
     /// How far the step into `interval` could grow and shrink. Without a step, there is no limit.
-    pub fn step_room(&self, interval: usize) -> (f64, f64) {
-        let before = interval.checked_sub(1).map_or(self.offer.initial_mw, |last| Some(self.dispatch_mw[last]));
-        match before.zip(self.dispatch_mw.get(interval)) {
+    pub fn step_room(&self, interval: IntervalId) -> (f64, f64) {
+        let before = interval.index().checked_sub(1).map_or(self.offer.initial_mw, |last| Some(self.dispatch_mw[last]));
+        match before.zip(self.dispatch_mw.get(interval.index())) {
             Some((before, mw)) => (self.offer.ramp.up - (mw - before), self.offer.ramp.down + (mw - before)),
             None => (f64::INFINITY, f64::INFINITY),
         }

@@ -13,7 +13,7 @@ use super::witness::{Witness, solver_flag};
 use crate::error::Result;
 use crate::market::Rule;
 use crate::model::random::{Stream, generator};
-use crate::model::{Bid, Parameter};
+use crate::model::{AgentId, Bid, Parameter};
 use crate::solver::SolverCounts;
 use crate::study::Lab;
 use crate::study::respond::{Days, Found, Search, Space, Stance, Trial, View};
@@ -114,9 +114,9 @@ fn check(found: &Found, space: &Space, name: &str, rounding: f64, finding: &mut 
 
 /// The agents in the order of search: the one that LMP leaves most discontent, then the others at
 /// random, those that run before those that do not.
-fn suspects(lab: &Lab, day: &Transcript) -> Vec<usize> {
-    let units = |agent: usize| lab.scenario.agents[agent].units.iter().map(|&unit| &day.units[unit]);
-    let mut agents: Vec<usize> = (0..lab.scenario.agents.len()).collect();
+fn suspects(lab: &Lab, day: &Transcript) -> Vec<AgentId> {
+    let units = |agent: AgentId| lab.scenario.agents[agent].units.iter().map(|&unit| &day.units[unit]);
+    let mut agents: Vec<AgentId> = lab.scenario.agents.keys().collect();
     agents.shuffle(&mut generator(lab.seed, Stream::Audit, &[2]));
     agents.sort_by_key(|&agent| units(agent).all(|unit| unit.dispatch_mw.iter().all(|&mw| mw == 0.0)));
     let loc = |at: &usize| units(agents[*at]).map(|unit| unit.lmp.loc).sum::<f64>();
@@ -126,7 +126,7 @@ fn suspects(lab: &Lab, day: &Transcript) -> Vec<usize> {
 }
 
 /// The price and the ramp first, where most gains lie, and then the wider spaces, each with its budget.
-fn stages(lab: &Lab, agent: usize, budget: usize) -> Result<Vec<(Space, usize)>> {
+fn stages(lab: &Lab, agent: AgentId, budget: usize) -> Result<Vec<(Space, usize)>> {
     let (market, wide_budget) = (&lab.scenario, budget / 4);
     let mut stages = vec![(Space::over(&Parameter::ALL, market, agent), wide_budget)];
     if market.market.intervals <= MOST_ADDERS {

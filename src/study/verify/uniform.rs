@@ -33,7 +33,7 @@ pub(super) fn judge(day: &Transcript, one_shot: Option<&Transcript>) -> Finding 
     let size = least.unwrap_or(saving);
     let what = format!(
         "in interval {}, {} offers {} and {} offers {} $/MWh, and {} {} of lost opportunity cost",
-        conflict.interval + 1,
+        conflict.interval.number(),
         cheap.name,
         amount(conflict.cheap.marginal_offer),
         dear.name,
@@ -50,7 +50,11 @@ pub(super) fn judge(day: &Transcript, one_shot: Option<&Transcript>) -> Finding 
 /// have run that schedule. Self-scheduling at the one-shot LMP must show that it leaves just that.
 fn certify(day: &Transcript, best: &Transcript, finding: &mut Finding) -> f64 {
     let offered = |unit: &UnitLog| -> f64 {
-        unit.dispatch_mw.iter().enumerate().map(|(at, &mw)| day.market.hours() * unit.offer.cost_at(at, mw)).sum()
+        unit.dispatch_mw
+            .iter()
+            .enumerate()
+            .map(|(at, &mw)| day.market.hours() * unit.offer.cost_at(at.into(), mw))
+            .sum()
     };
     let pairs = || day.units.iter().zip(&best.units);
     let least: f64 = pairs().map(|(unit, best)| offered(unit) - offered(best)).sum();
@@ -71,7 +75,7 @@ fn certify(day: &Transcript, best: &Transcript, finding: &mut Finding) -> f64 {
 /// The offered cost in $ saved by moving output from the dear unit to the cheap one, in that interval alone.
 fn swap_saving(day: &Transcript, Conflict { interval, cheap, dear }: &Conflict) -> f64 {
     let rise = |unit: &UnitLog, by_mw: f64| {
-        let mw = unit.dispatch_mw[*interval];
+        let mw = unit.dispatch_mw[interval.index()];
         unit.offer.cost_at(*interval, mw + by_mw) - unit.offer.cost_at(*interval, mw)
     };
     let halvings = std::iter::successors(Some(cheap.room_mw.min(dear.room_mw)), |mw| Some(mw / 2.0)).take(40);

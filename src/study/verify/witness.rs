@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::model::random::{Stream, generator};
-use crate::model::{Bid, Demand, Forecast, Profile, Scenario, StrategySpec, WindowLength};
+use crate::model::{AgentId, Bid, Demand, Forecast, Profile, Scenario, StrategySpec, TiSlice, WindowLength};
 use crate::solver::Method;
 use crate::world::Date;
 
@@ -33,7 +33,7 @@ pub(super) fn solver_flag(method: Method) -> &'static str {
 
 /// The market whose every day is `date` of `scenario`: its demand, its forecasts and the agents' `bids`.
 /// Without `bids`, the scenario's strategies must be fixed ones.
-pub(super) fn frozen(scenario: &Scenario, Date { seed, day }: Date, bids: Option<&[Bid]>) -> Scenario {
+pub(super) fn frozen(scenario: &Scenario, Date { seed, day }: Date, bids: Option<&TiSlice<AgentId, Bid>>) -> Scenario {
     let (market, mut actual) = (&scenario.market, Profile::default());
     scenario.demand.draw(day, &mut generator(seed, Stream::Demand, &[day]), &mut actual);
     let (forecast, length) = match market.window {
@@ -45,7 +45,7 @@ pub(super) fn frozen(scenario: &Scenario, Date { seed, day }: Date, bids: Option
     let totals_seen = |now: usize| {
         let (mut rng, mut seen) = (generator(seed, Stream::Forecast, &[day, now as u64]), Vec::new());
         let ahead = length.min(actual.intervals() - now);
-        forecast.look_ahead((scenario.demand.profile(day), &actual), now, ahead, &mut rng, &mut seen);
+        forecast.look_ahead((scenario.demand.profile(day), &actual), now.into(), ahead, &mut rng, &mut seen);
         seen.chunks(actual.buses).skip(1).map(|buses| buses.iter().sum()).collect()
     };
     let forecast = match forecast {
@@ -57,7 +57,7 @@ pub(super) fn frozen(scenario: &Scenario, Date { seed, day }: Date, bids: Option
     let mut agents = scenario.agents.clone();
     for (agent, bid) in agents.iter_mut().zip(bids.unwrap_or_default()) {
         let given = bid.adder.values().len();
-        let adders = (0..if given > 1 { given.max(market.intervals) } else { 1 }).map(|at| bid.adder.at(at));
+        let adders = (0..if given > 1 { given.max(market.intervals) } else { 1 }).map(|at| bid.adder.at(at.into()));
         agent.strategy = StrategySpec::fixed(&bid.clone().with_adders(adders.collect()));
     }
     Scenario {

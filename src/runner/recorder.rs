@@ -1,0 +1,36 @@
+//! Where finished jobs go.
+
+use crate::error::Result;
+use crate::solver::SolverCounts;
+use crate::study::{Sink, Table};
+
+/// One job's rows, held by the thread that plays it.
+pub(crate) trait Batch: Sink + Send {
+    fn new(tables: &[&'static Table]) -> Self;
+
+    fn bytes(&self) -> usize;
+
+    fn clear(&mut self);
+
+    /// Fails if any row was bad, since a sink cannot fail on the spot.
+    fn check(&self) -> Result<()>;
+}
+
+pub(crate) struct FinishedJob<B> {
+    pub rows: B,
+    /// A line of JSON.
+    pub tally: Vec<u8>,
+    pub solver: SolverCounts,
+}
+
+/// Takes jobs in order, one at a time.
+pub(crate) trait Recorder: Send {
+    type Batch: Batch;
+
+    fn record(&mut self, job: &FinishedJob<Self::Batch>) -> Result<()>;
+
+    /// No more jobs are waiting, which makes this a good time to save.
+    fn pause(&mut self) -> Result<()> {
+        Ok(())
+    }
+}
