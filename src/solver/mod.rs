@@ -1,44 +1,27 @@
 //! One window in, its canonical solution out.
 //!
-//! A solve has four stages. [`ascent`] finds an exact optimum, starting from the last window's or
-//! from Clarabel's. [`ties`] and [`duals`] then select the canonical dispatch and prices, and
-//! [`check`] tests them against the optimality conditions.
+//! [`active_set`] finds an exact optimum, starting from the last window's or from Clarabel's.
+//! [`canonical`] then selects the dispatch and prices, and [`problem::check`] tests them against the
+//! optimality conditions.
 
-mod ascent;
-mod baseline;
-mod basis;
-mod best_schedule;
-mod check;
+mod active_set;
+mod canonical;
 mod counts;
-mod crossover;
-mod direction;
-mod duals;
-mod echelon;
-mod grid;
-mod interior;
-mod least_squares;
-mod line_search;
+mod general;
+mod linalg;
 mod pipeline;
-mod programme;
-mod ramp_prices;
+mod problem;
 mod replay;
-mod reserve;
-mod rows;
 mod self_schedule;
-mod solution;
-mod stall;
 #[cfg(test)]
 mod tests;
-mod ties;
-mod tolerance;
-mod window;
 
-pub(crate) use baseline::PlainClarabel;
 pub(crate) use counts::SolverCounts;
+pub(crate) use general::baseline::PlainClarabel;
 pub use pipeline::Method;
 pub(crate) use pipeline::Solver;
+pub(crate) use problem::reserve::{RampNeed, RampProduct, ReserveWindow};
+pub(crate) use problem::solution::Solution;
+pub(crate) use problem::window::{Cell, Chain, Window};
 pub(crate) use replay::SavedWindow;
-pub(crate) use reserve::{RampNeed, RampProduct, ReserveWindow};
 pub(crate) use self_schedule::{Piece, SelfSchedule};
-pub(crate) use solution::Solution;
-pub(crate) use window::{Cell, Chain, Window};

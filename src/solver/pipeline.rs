@@ -2,17 +2,21 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::ascent::{Ascent, Trouble};
-use super::check::check;
-use super::crossover::smooth;
-use super::duals::DualChoice;
-use super::echelon::zeroed;
-use super::grid::Grid;
-use super::interior::Formulation;
-use super::rows::{Row, net_injections};
-use super::ties::TieBreak;
-use super::tolerance::PowerTolerance;
-use super::{SavedWindow, Solution, SolverCounts, Window};
+use super::active_set::ascent::Ascent;
+use super::active_set::crossover::smooth;
+use super::canonical::duals::DualChoice;
+use super::canonical::ties::TieBreak;
+use super::counts::SolverCounts;
+use super::general::interior::Formulation;
+use super::linalg::echelon::zeroed;
+use super::problem::check::check;
+use super::problem::failure::Trouble;
+use super::problem::grid::Grid;
+use super::problem::rows::{Row, net_injections};
+use super::problem::solution::Solution;
+use super::problem::tolerance::PowerTolerance;
+use super::problem::window::Window;
+use super::replay::SavedWindow;
 use crate::error::{Error, Result};
 use crate::model::Network;
 

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Method, Solver, Window};
+use super::pipeline::{Method, Solver};
+use super::problem::window::Window;
 use crate::error::{Error, Evidence, Result};
 use crate::model::Network;
 

@@ -3,7 +3,7 @@
 //! The best surplus so far, as a function of the current output, is concave and piecewise
 //! quadratic. The programme keeps its derivative, and shares no code with the market's solver.
 
-use super::tolerance::{max, min};
+use super::problem::tolerance::{max, min};
 use crate::model::Ramp;
 
 /// A stretch of output, up to `up_to`, on which the marginal surplus is `intercept − slope·g`.

@@ -2,15 +2,16 @@
 //!
 //! Each priority is a convex problem, so an answer is its optimum if no feasible move lowers the gradient.
 
-use super::check::check;
-use super::echelon::dot;
-use super::grid::Grid;
-use super::interior::Formulation;
-use super::programme::Programme;
-use super::{Method, SavedWindow, Solution, Solver, Window};
-use crate::model::{
-    AgentId, Bid, BusId, Cost, Generator, HourlyRamp, MarketDesign, Network, Offer, Series, random_market,
-};
+use super::general::interior::Formulation;
+use super::general::programme::Programme;
+use super::linalg::echelon::dot;
+use super::pipeline::{Method, Solver};
+use super::problem::check::check;
+use super::problem::grid::Grid;
+use super::problem::solution::Solution;
+use super::problem::window::Window;
+use super::replay::SavedWindow;
+use crate::model::{AgentId, Bid, BusId, Cost, Generator, HourlyRamp, MarketDesign, Network, Offer, Series, random_market};
 
 const AT_LIMIT_MW: f64 = 1e-6;
 

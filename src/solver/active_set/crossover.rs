@@ -3,11 +3,12 @@
 //! At prices that are only nearly right, every tied unit would run to one of its limits. So the
 //! prices are first moved onto the offers of the blocks that are nearly marginal.
 
-use super::ascent::{Ascent, Trouble};
+use super::ascent::Ascent;
 use super::basis::Basis;
 use super::direction::FlatBlock;
-use super::grid::Grid;
-use super::{Cell, Window};
+use crate::solver::problem::failure::Trouble;
+use crate::solver::problem::grid::Grid;
+use crate::solver::problem::window::{Cell, Window};
 
 /// How far the smoothed offers rise over a unit's size, in $/MWh.
 const SMOOTHING: f64 = 1e-4;
@@ -16,7 +17,7 @@ const NEARLY: f64 = 5.0 * SMOOTHING;
 
 /// The window with a slight slope on every flat offer. Tied units then move together, where the
 /// exact search would move them one by one.
-pub(super) fn smooth(window: &Window, smoothed: &mut Window) {
+pub(crate) fn smooth(window: &Window, smoothed: &mut Window) {
     smoothed.clone_from(window);
     for Cell { curvature, size, min, max, .. } in &mut smoothed.cells {
         let size = if size.is_finite() { *size } else { *max - *min };
@@ -26,7 +27,7 @@ pub(super) fn smooth(window: &Window, smoothed: &mut Window) {
 
 impl Ascent {
     /// Corrects the prices in `rows`, and puts every chain at its best schedule near `guess`.
-    pub(super) fn cross_over(
+    pub(crate) fn cross_over(
         &mut self,
         window: &Window,
         grid: &mut Grid,

@@ -1,7 +1,7 @@
 //! One chain's best schedule at given prices, by pivoting from the one that it holds.
 
 use super::basis::{Basis, Pivot, block_at};
-use super::tolerance::min;
+use crate::solver::problem::tolerance::min;
 
 impl Basis<'_> {
     /// The margin of a chain whose every cell rests at an edge on its own, and is content there.

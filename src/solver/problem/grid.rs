@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::model::Network;
 
 /// A line that has a limit.
-pub(super) struct LimitedLine {
+pub(crate) struct LimitedLine {
     pub from: usize,
     pub to: usize,
     pub susceptance: f64,
@@ -18,7 +18,7 @@ pub(super) struct LimitedLine {
     factors: Vec<f64>,
 }
 
-pub(super) struct Grid {
+pub(crate) struct Grid {
     pub network: Network,
     pub lines: Vec<LimitedLine>,
     /// The susceptance matrix without bus 0. Absent when no line has a limit.

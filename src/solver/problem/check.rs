@@ -1,14 +1,15 @@
 //! The optimality conditions, checked from the window and its answer alone.
 
-use super::ascent::Trouble;
+use super::failure::Trouble;
 use super::grid::Grid;
 use super::rows::net_injections;
+use super::solution::Solution;
 use super::tolerance::PriceTolerance;
-use super::{Solution, Window};
+use super::window::Window;
 
 /// Checks the limits on outputs, ramps, balance and lines, and that the prices support them.
 /// Every test is written so that a NaN fails it.
-pub(super) fn check(
+pub(crate) fn check(
     window: &Window,
     grid: &mut Grid,
     tight: f64,

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::Window;
-use super::echelon::Echelon;
 use super::grid::Grid;
+use super::window::Window;
+use crate::solver::linalg::echelon::Echelon;
 
 /// One interval's balance, or one line at one of its limits.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Row {
+pub(crate) struct Row {
     pub interval: usize,
     /// An index into the grid's limited lines. A balance row has none.
     pub line: Option<usize>,
@@ -38,7 +38,7 @@ impl Row {
 
 /// Rows in the order of their intervals, each interval's balance first.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Rows {
+pub(crate) struct Rows {
     pub all: Vec<Row>,
     /// Where each interval's rows start, and where the last one's end.
     starts: Vec<usize>,
@@ -116,7 +116,7 @@ impl Rows {
 }
 
 /// Fills `net[interval * buses + bus]` with output less demand.
-pub(super) fn net_injections(window: &Window, output: impl Fn(usize) -> f64, net: &mut Vec<f64>) {
+pub(crate) fn net_injections(window: &Window, output: impl Fn(usize) -> f64, net: &mut Vec<f64>) {
     net.clear();
     net.extend(window.demand.iter().map(|demand| -demand));
     for (index, chain) in window.chains.iter().enumerate() {

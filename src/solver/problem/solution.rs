@@ -1,23 +1,23 @@
 //! A window's dispatch and prices.
 
-use super::Window;
 use super::rows::Rows;
+use super::window::Window;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Solution {
     /// Where in the day the window starts.
-    pub(super) first: usize,
-    pub(super) len: usize,
+    pub(crate) first: usize,
+    pub(crate) len: usize,
     /// One per cell.
-    pub(super) output: Vec<f64>,
+    pub(crate) output: Vec<f64>,
     /// Δ = μ⁺ − μ⁻ of the step into each cell.
-    pub(super) ramp_prices: Vec<f64>,
+    pub(crate) ramp_prices: Vec<f64>,
     /// `prices[bus * len + interval]`.
-    pub(super) prices: Vec<f64>,
+    pub(crate) prices: Vec<f64>,
     /// Every balance, and every line at a limit.
-    pub(super) rows: Rows,
+    pub(crate) rows: Rows,
     /// By interval: what the lines' prices earn, in $/h.
-    pub(super) congestion_rents: Vec<f64>,
+    pub(crate) congestion_rents: Vec<f64>,
 }
 
 impl Solution {

@@ -6,12 +6,12 @@
 
 use std::ops::Range;
 
-use super::tolerance::{max, min};
-use super::{Cell, Window};
+use crate::solver::problem::tolerance::{max, min};
+use crate::solver::problem::window::{Cell, Window};
 
 /// What optimality asks of one cell.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Support {
+pub(crate) struct Support {
     /// The range of the chain's own price.
     pub price: (f64, f64),
     /// Whether the ramp into the cell is at its upward or downward limit.
@@ -49,7 +49,7 @@ impl Support {
 
 /// The supports of one chain's cells at `output`.
 #[inline]
-pub(super) fn supports(window: &Window, chain: usize, output: &[f64], tight: f64) -> impl Iterator<Item = Support> {
+pub(crate) fn supports(window: &Window, chain: usize, output: &[f64], tight: f64) -> impl Iterator<Item = Support> {
     let span = window.span(chain);
     let mut before = window.chains[chain].start.unwrap_or(f64::NAN);
     window.cells[span.clone()]
@@ -60,7 +60,7 @@ pub(super) fn supports(window: &Window, chain: usize, output: &[f64], tight: f64
 
 /// Ramps that marginal intervals tie together.
 #[derive(Debug, Clone)]
-pub(super) struct Run {
+pub(crate) struct Run {
     pub ramps: Range<usize>,
     /// Whether the ramp before or after it is slack and tied to it.
     pub is_fixed_before: bool,
@@ -95,7 +95,7 @@ impl Run {
 
 /// The runs of binding ramps in a chain.
 #[inline]
-pub(super) fn runs(supports: &[Support]) -> impl Iterator<Item = Run> {
+pub(crate) fn runs(supports: &[Support]) -> impl Iterator<Item = Run> {
     let mut end = 0;
     std::iter::from_fn(move || {
         let start = end + supports[end..].iter().position(Support::is_ramping)?;
@@ -114,7 +114,7 @@ pub(super) fn runs(supports: &[Support]) -> impl Iterator<Item = Run> {
 /// Sets the least ramp prices that fit `prices`, where each run can be settled on its own.
 /// Returns false if two runs that can shift are neighbours.
 #[inline]
-pub(super) fn settle_separately(supports: &[Support], prices: &[f64], ramp_prices: &mut [f64]) -> bool {
+pub(crate) fn settle_separately(supports: &[Support], prices: &[f64], ramp_prices: &mut [f64]) -> bool {
     let mut can_shift = false;
     for run in runs(supports) {
         run.accumulate(|at| prices[at] - supports[at].price.0, ramp_prices);

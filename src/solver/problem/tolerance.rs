@@ -1,13 +1,13 @@
 //! Every numerical threshold of the solver, in one place.
 
 /// A coefficient or rate this small, relative to its neighbours, is rounding noise.
-pub(super) const NOISE: f64 = 1e-11;
+pub(crate) const NOISE: f64 = 1e-11;
 /// A pivot this small means that one constraint repeats others.
-pub(super) const PIVOT: f64 = 1e-9;
+pub(crate) const PIVOT: f64 = 1e-9;
 
 /// The thresholds in MW, which grow with the size of the system.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct PowerTolerance {
+pub(crate) struct PowerTolerance {
     /// How closely the search meets balance and line limits.
     pub residual: f64,
     /// An output this close to a limit is at it.
@@ -22,7 +22,7 @@ impl PowerTolerance {
 
 /// The thresholds in $/MWh, which grow with the largest price.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct PriceTolerance {
+pub(crate) struct PriceTolerance {
     /// How closely the search meets each unit's optimality conditions.
     pub force: f64,
     /// Offers this close are tied.
@@ -40,16 +40,16 @@ impl PriceTolerance {
 
 /// `f64::max` without its handling of NaN, which costs time in the inner loops.
 #[inline(always)]
-pub(super) fn max(a: f64, b: f64) -> f64 {
+pub(crate) fn max(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
 #[inline(always)]
-pub(super) fn min(a: f64, b: f64) -> f64 {
+pub(crate) fn min(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 
 #[inline]
-pub(super) fn largest_size(values: &[f64]) -> f64 {
+pub(crate) fn largest_size(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |largest, value| max(largest, value.abs()))
 }

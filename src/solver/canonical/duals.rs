@@ -1,16 +1,17 @@
 //! The second and third priorities: the least `Σ μ² + Σ φ²`, then the lowest λ.
 
-use super::ascent::Trouble;
-use super::echelon::{Echelon, zeroed};
-use super::grid::Grid;
-use super::least_squares::{LeastSquares, evaluate};
 use super::ramp_prices::{Support, runs, settle_separately, supports};
-use super::rows::{Row, Rows};
-use super::tolerance::{PriceTolerance, max, min};
-use super::{Solution, Window};
+use crate::solver::linalg::echelon::{Echelon, zeroed};
+use crate::solver::linalg::least_squares::{LeastSquares, evaluate};
+use crate::solver::problem::failure::Trouble;
+use crate::solver::problem::grid::Grid;
+use crate::solver::problem::rows::{Row, Rows};
+use crate::solver::problem::solution::Solution;
+use crate::solver::problem::tolerance::{PriceTolerance, max, min};
+use crate::solver::problem::window::Window;
 
 #[derive(Debug, Default)]
-pub(super) struct DualChoice {
+pub(crate) struct DualChoice {
     /// One per cell.
     supports: Vec<Support>,
     fixed: Echelon,
@@ -18,7 +19,7 @@ pub(super) struct DualChoice {
 
 /// The price moves that keep every marginal block marginal.
 #[derive(Default)]
-pub(super) struct Freedom {
+pub(crate) struct Freedom {
     /// Each move, by row.
     pub by_row: Vec<Vec<f64>>,
     /// Each move, laid out like the bus prices.
@@ -139,7 +140,7 @@ impl DualChoice {
 }
 
 /// How far one interval's λ can move with all other prices held.
-pub(super) struct EnergyPriceRoom {
+pub(crate) struct EnergyPriceRoom {
     down: f64,
     up: f64,
     can_turn_down: bool,
@@ -200,7 +201,7 @@ impl Freedom {
 }
 
 /// How each move changes position `at`.
-pub(super) fn terms_at(moves: &[impl AsRef<[f64]>], at: usize) -> Dependence {
+pub(crate) fn terms_at(moves: &[impl AsRef<[f64]>], at: usize) -> Dependence {
     moves.iter().map(|values| values.as_ref()[at]).enumerate().filter(|term| term.1 != 0.0).collect()
 }
 

@@ -4,20 +4,18 @@
 //! limits are unmet. Each step moves the few prices, passing any number of chains' pivots on the
 //! way, or moves the marginal blocks that set those prices. Lines join only once overloaded.
 
-use super::Window;
 use super::basis::{Basis, Node, Pivot, blocks};
 use super::direction::{Direction, FlatBlock, Move};
-use super::echelon::{dot, zeroed};
-use super::grid::Grid;
 use super::line_search::{Course, Fleet, LineSearch, Stop};
-use super::rows::{Row, Rows};
-use super::tolerance::{PowerTolerance, PriceTolerance, largest_size, max};
-
-/// Why a window has no answer, as the end of a sentence.
-pub(super) type Trouble = &'static str;
+use crate::solver::linalg::echelon::{dot, zeroed};
+use crate::solver::problem::failure::Trouble;
+use crate::solver::problem::grid::Grid;
+use crate::solver::problem::rows::{Row, Rows};
+use crate::solver::problem::tolerance::{PowerTolerance, PriceTolerance, largest_size, max};
+use crate::solver::problem::window::Window;
 
 #[derive(Debug, Default)]
-pub(super) struct Ascent {
+pub(crate) struct Ascent {
     pub rows: Rows,
     pub fleet: Fleet,
     pub direction: Direction,
@@ -192,7 +190,7 @@ impl Ascent {
     }
 
     /// Gives each flat block its planned amount as its speed.
-    pub(super) fn set_speeds(&mut self, window: &Window, tolerance: f64) {
+    pub(crate) fn set_speeds(&mut self, window: &Window, tolerance: f64) {
         for (block, &mw) in self.direction.flat.iter().zip(&self.direction.outputs) {
             let speed = if mw.abs() > 0.01 * tolerance { mw } else { 0.0 };
             self.fleet.nodes[window.span(block.chain)][block.span.clone()]
@@ -257,7 +255,7 @@ impl Ascent {
 
 /// The demand that a balance has yet to meet, or a line's flow less the limit that it is held at.
 #[inline(always)]
-pub(super) fn residual_of(row: &Row, window: &Window, grid: &Grid, net: &[f64]) -> f64 {
+pub(crate) fn residual_of(row: &Row, window: &Window, grid: &Grid, net: &[f64]) -> f64 {
     let net = &net[row.interval * window.buses..][..window.buses];
     match row.line {
         None => -net.iter().sum::<f64>(),

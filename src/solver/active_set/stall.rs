@@ -4,12 +4,12 @@
 //! non-negative least squares. That sum falls at every step. If it cannot reach zero, what is left
 //! is the steepest way up for the prices.
 
-use super::Window;
 use super::ascent::{Ascent, residual_of};
 use super::basis::{Basis, Pivot};
-use super::grid::Grid;
-use super::rows::Row;
-use super::tolerance::max;
+use crate::solver::problem::grid::Grid;
+use crate::solver::problem::rows::Row;
+use crate::solver::problem::tolerance::max;
+use crate::solver::problem::window::Window;
 
 /// What stops the flat blocks first.
 enum Obstacle {
@@ -22,7 +22,7 @@ enum Obstacle {
 impl Ascent {
     /// Moves every flat block by its planned amount, or all by a share of it if something is in
     /// the way. Returns whether they went the whole way.
-    pub(super) fn move_together(&mut self, window: &Window, grid: &Grid, tolerance: f64) -> bool {
+    pub(crate) fn move_together(&mut self, window: &Window, grid: &Grid, tolerance: f64) -> bool {
         self.set_speeds(window, tolerance);
         let (mut time, mut obstacle) = (1.0, Obstacle::None);
         for chain in self.direction.flat_chains() {

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::grid::Grid;
 use super::programme::{Iterate, Programme};
-use super::rows::Row;
-use super::{Cell, Window};
+use crate::solver::problem::grid::Grid;
+use crate::solver::problem::rows::Row;
+use crate::solver::problem::window::{Cell, Window};
 
 /// A window's programme, with handles to its outputs and prices.
-pub(super) struct Formulation {
+pub(crate) struct Formulation {
     pub programme: Programme,
     /// Each cell's output is the sum of these variables.
     parts: Vec<Range<usize>>,

@@ -4,12 +4,12 @@ use std::time::{Duration, Instant};
 
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver};
 
-use super::Window;
-use super::grid::Grid;
 use super::interior::Formulation;
 use super::programme::Programme;
 use crate::error::{Error, Result};
 use crate::model::Network;
+use crate::solver::problem::grid::Grid;
+use crate::solver::problem::window::Window;
 
 /// One solve per window, in the sparse angle form, updated in place, with no polish or selection.
 pub(crate) struct PlainClarabel {

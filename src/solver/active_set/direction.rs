@@ -2,19 +2,19 @@
 
 use std::ops::Range;
 
-use super::echelon::{Echelon, add_scaled, dot, fit, zeroed};
-use super::grid::Grid;
-use super::rows::Rows;
-use super::tolerance::largest_size;
+use crate::solver::linalg::echelon::{Echelon, add_scaled, dot, fit, zeroed};
+use crate::solver::problem::grid::Grid;
+use crate::solver::problem::rows::Rows;
+use crate::solver::problem::tolerance::largest_size;
 
 /// A free block with a flat offer. It fixes one combination of prices, and any output suits it.
 #[derive(Debug, Clone)]
-pub(super) struct FlatBlock {
+pub(crate) struct FlatBlock {
     pub chain: usize,
     pub span: Range<usize>,
 }
 
-pub(super) enum Move {
+pub(crate) enum Move {
     /// The prices should follow `Direction::prices`.
     Prices,
     /// The prices are right for these blocks, which should move by `Direction::outputs`.
@@ -22,7 +22,7 @@ pub(super) enum Move {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Direction {
+pub(crate) struct Direction {
     /// One change per row.
     pub prices: Vec<f64>,
     /// One change per flat block.

@@ -3,11 +3,11 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SupportedConeT};
 
-use super::ascent::Trouble;
+use crate::solver::problem::failure::Trouble;
 
 /// `minimise ½·Σ curvature·x² + Σ cost·x` subject to linear equations and upper bounds.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Programme {
+pub(crate) struct Programme {
     pub curvature: Vec<f64>,
     pub cost: Vec<f64>,
     equations: Constraints,
@@ -30,7 +30,7 @@ impl Constraints {
 }
 
 /// Clarabel's last iterate.
-pub(super) struct Iterate {
+pub(crate) struct Iterate {
     pub values: Vec<f64>,
     pub equation_duals: Vec<f64>,
     pub bound_duals: Vec<f64>,

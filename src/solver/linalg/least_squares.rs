@@ -1,17 +1,17 @@
 //! Small dense least-squares problems with inequalities, by the dual method of Goldfarb and Idnani.
 
-use super::ascent::Trouble;
 use super::echelon::{add_scaled, dot};
+use crate::solver::problem::failure::Trouble;
 
 /// The weight that holds a variable which the objective does not mention.
 const TETHER: f64 = 1e-6;
 
 /// A sparse linear form: `(variable, coefficient)` pairs.
-pub(super) type Terms = [(usize, f64)];
+pub(crate) type Terms = [(usize, f64)];
 
 /// Minimises a sum of squares of affine forms, subject to other affine forms being non-negative.
 #[derive(Debug, Default)]
-pub(super) struct LeastSquares {
+pub(crate) struct LeastSquares {
     variables: usize,
     squares: Forms,
     floors: Forms,
@@ -44,7 +44,7 @@ impl Forms {
     }
 }
 
-pub(super) fn evaluate(terms: &Terms, point: &[f64]) -> f64 {
+pub(crate) fn evaluate(terms: &Terms, point: &[f64]) -> f64 {
     terms.iter().map(|&(at, value)| value * point[at]).sum()
 }
 

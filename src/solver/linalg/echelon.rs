@@ -1,10 +1,10 @@
 //! Gaussian elimination that takes equations one at a time and notices repeats.
 
-use super::tolerance::PIVOT;
+use crate::solver::problem::tolerance::PIVOT;
 
 /// Independent vectors, each reduced by the earlier ones and scaled to 1 at its pivot.
 #[derive(Debug, Default)]
-pub(super) struct Echelon {
+pub(crate) struct Echelon {
     width: usize,
     vectors: Vec<f64>,
     pivots: Vec<usize>,
@@ -122,7 +122,7 @@ impl Echelon {
 }
 
 /// The amounts of independent `columns` that come nearest to `target`, which keeps what is left.
-pub(super) fn fit(mut columns: Vec<Vec<f64>>, target: &mut [f64]) -> Vec<f64> {
+pub(crate) fn fit(mut columns: Vec<Vec<f64>>, target: &mut [f64]) -> Vec<f64> {
     let (mut amounts, mut overlaps) = (Vec::new(), Vec::new());
     for at in 0..columns.len() {
         let (done, later) = columns.split_at_mut(at + 1);
@@ -153,18 +153,18 @@ fn eliminate(vectors: &[f64], pivots: &[usize], vector: &mut [f64], mut report: 
 }
 
 #[inline(always)]
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 #[inline(always)]
-pub(super) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
 }
 
 /// Makes `buffer` hold `length` zeros.
 #[inline]
-pub(super) fn zeroed(buffer: &mut Vec<f64>, length: usize) {
+pub(crate) fn zeroed(buffer: &mut Vec<f64>, length: usize) {
     buffer.clear();
     buffer.resize(length, 0.0);
 }

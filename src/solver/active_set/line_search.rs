@@ -3,14 +3,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Window;
 use super::basis::{Basis, Node, Pivot, block_at};
-use super::echelon::add_scaled;
-use super::tolerance::{NOISE, largest_size, max, min};
+use crate::solver::linalg::echelon::add_scaled;
+use crate::solver::problem::tolerance::{NOISE, largest_size, max, min};
+use crate::solver::problem::window::Window;
 
 /// Every chain's best schedule at the current prices.
 #[derive(Debug, Default)]
-pub(super) struct Fleet {
+pub(crate) struct Fleet {
     /// One per cell of the window.
     pub nodes: Vec<Node>,
     /// `prices[bus * intervals + interval]`.
@@ -45,7 +45,7 @@ impl Fleet {
 
 /// Why the prices stopped.
 #[derive(Debug, PartialEq)]
-pub(super) enum Stop {
+pub(crate) enum Stop {
     /// A flat block has used up the slope.
     Peak,
     /// Curved blocks have.
@@ -60,7 +60,7 @@ pub(super) enum Stop {
 
 /// How to search.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Course {
+pub(crate) struct Course {
     /// What the dual objective gains per unit of time, at first.
     pub slope: f64,
     /// The longest time allowed.
@@ -83,7 +83,7 @@ struct Motion {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct LineSearch {
+pub(crate) struct LineSearch {
     /// How fast each price moves, laid out like `Fleet::prices`.
     pub rates: Vec<f64>,
     /// The fastest rate at each bus.

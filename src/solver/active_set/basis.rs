@@ -5,15 +5,15 @@
 
 use std::ops::Range;
 
-use super::tolerance::{max, min};
-use super::{Cell, Window};
+use crate::solver::problem::tolerance::{max, min};
+use crate::solver::problem::window::{Cell, Window};
 
 /// Rounding leaves an output at most this far from the edge that it was moved to.
 const EDGE_MW: f64 = 1e-11;
 
 /// One cell's state.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Node {
+pub(crate) struct Node {
     pub mw: f64,
     /// How fast `mw` changes along the current search direction.
     pub speed: f64,
@@ -35,7 +35,7 @@ pub(super) struct Node {
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(super) enum Pivot {
+pub(crate) enum Pivot {
     #[default]
     None,
     Link {
@@ -56,7 +56,7 @@ pub(super) enum Pivot {
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Block {
+pub(crate) struct Block {
     pub span: Range<usize>,
     pub pin: Option<usize>,
     pub curvature: f64,
@@ -64,7 +64,7 @@ pub(super) struct Block {
 
 /// The block that starts at `start`.
 #[inline(always)]
-pub(super) fn block_at(nodes: &[Node], start: usize) -> Block {
+pub(crate) fn block_at(nodes: &[Node], start: usize) -> Block {
     let (mut end, mut pin, mut curvature) = (start, None, 0.0);
     loop {
         let node = &nodes[end];
@@ -79,7 +79,7 @@ pub(super) fn block_at(nodes: &[Node], start: usize) -> Block {
     }
 }
 
-pub(super) fn blocks(nodes: &[Node]) -> impl Iterator<Item = Block> {
+pub(crate) fn blocks(nodes: &[Node]) -> impl Iterator<Item = Block> {
     let mut start = 0;
     std::iter::from_fn(move || {
         let block = (start < nodes.len()).then(|| block_at(nodes, start))?;
@@ -98,7 +98,7 @@ fn offers_around(window: &Window, cell: &Cell, mw: f64, (low, high): (f64, f64))
     )
 }
 
-pub(super) struct Basis<'a> {
+pub(crate) struct Basis<'a> {
     pub window: &'a Window,
     pub cells: &'a [Cell],
     pub nodes: &'a mut [Node],

@@ -3,16 +3,17 @@
 //! Any optimal prices mark out all optimal dispatches: limits with a price stay binding, and only
 //! offers at the price may move. That face is itself a window, with a strictly convex cost.
 
-use super::ascent::{Ascent, Trouble};
-use super::basis::{Basis, Node, Pivot, block_at, blocks};
-use super::grid::Grid;
-use super::rows::Row;
-use super::tolerance::{PowerTolerance, PriceTolerance, max};
-use super::{Cell, Chain, Window};
 use crate::model::Step;
+use crate::solver::active_set::ascent::Ascent;
+use crate::solver::active_set::basis::{Basis, Node, Pivot, block_at, blocks};
+use crate::solver::problem::failure::Trouble;
+use crate::solver::problem::grid::Grid;
+use crate::solver::problem::rows::Row;
+use crate::solver::problem::tolerance::{PowerTolerance, PriceTolerance, max};
+use crate::solver::problem::window::{Cell, Chain, Window};
 
 #[derive(Debug, Default)]
-pub(super) struct TieBreak {
+pub(crate) struct TieBreak {
     face: Window,
     /// The window's chain behind each of the face's.
     sources: Vec<usize>,
