@@ -92,11 +92,11 @@ impl Cimp {
         let unmoved = UNMOVED * window.scale_mw();
         let slope = |at: usize| {
             let (mut saving, mut fallen) = (0.0, 0.0);
-            for chain in 0..window.chains.len() {
-                let (mw, cell) = (solution.output(chain, at), &window.cells[window.span(chain)][at]);
-                let fall = mw - cut.output(chain, at);
+            for device in 0..window.devices.len() {
+                let (mw, offer) = (solution.output(device, at), &window.offers[window.span(device)][at]);
+                let fall = mw - cut.output(device, at);
                 if fall.abs() > unmoved {
-                    let (below, above) = window.marginal_range(cell, mw, unmoved);
+                    let (below, above) = window.marginal_range(offer, mw, unmoved);
                     saving += fall * if fall > 0.0 { below } else { above };
                     fallen += fall;
                 }
@@ -110,8 +110,8 @@ impl Cimp {
 
 fn is_at_minimum(clearing: &Clearing<'_>, at: usize) -> bool {
     let window = clearing.window;
-    window.chains.iter().enumerate().all(|(index, chain)| {
-        let least = if chain.is_slack { 0.0 } else { window.cells[window.span(index)][at].min };
+    window.devices.iter().enumerate().all(|(index, device)| {
+        let least = if device.is_slack { 0.0 } else { window.offers[window.span(index)][at].min };
         (clearing.solution.output(index, at) - least).abs() <= AT_LIMIT_MW
     })
 }

@@ -24,7 +24,7 @@ impl Scheme for Cmp {
             prices.set_uniform(clearing, |bus| clearing.lmp(bus));
         } else {
             self.run.clone_from(clearing.window);
-            self.carried.iter().enumerate().for_each(|(unit, price)| self.run.cell_mut(unit, 0).adder += price);
+            self.carried.iter().enumerate().for_each(|(unit, price)| self.run.offer_mut(unit, 0).adder += price);
             solver.start_from(clearing.solution);
             let solution = solver.solve_for_prices(&self.run)?;
             prices.set_uniform(clearing, |bus| solution.lmp(bus.index(), 0));

@@ -129,7 +129,7 @@ impl Clearing<'_> {
 
     /// Each unit's output before the window.
     pub fn starts(&self) -> Vec<Option<f64>> {
-        self.window.chains[..self.offers.len()].iter().map(|chain| chain.start).collect()
+        self.window.devices[..self.offers.len()].iter().map(|device| device.start).collect()
     }
 
     /// Whether one window covers the whole day, so that no earlier run exists to carry over.

@@ -39,7 +39,7 @@ impl Scheme for Pmp {
         run.fill(clearing.design, &clearing.offers.raw, &self.starts[0]);
         for (unit, offer) in clearing.offers.iter().enumerate() {
             for (at, settled) in prices.bus.row(offer.bus)[first..clearing.interval.index()].iter().enumerate() {
-                run.cell_mut(unit, at).adder -= settled;
+                run.offer_mut(unit, at).adder -= settled;
             }
         }
         let solution = solver.solve_for_prices(run)?;

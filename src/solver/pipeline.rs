@@ -10,7 +10,7 @@ use super::counts::SolverCounts;
 use super::general::interior::Formulation;
 use super::linalg::echelon::zeroed;
 use super::problem::check::check;
-use super::problem::failure::Trouble;
+use super::problem::failure::Failure;
 use super::problem::grid::Grid;
 use super::problem::rows::{Row, net_injections};
 use super::problem::solution::Solution;
@@ -97,7 +97,7 @@ impl Solver {
     pub(super) fn solve_and(
         &mut self,
         window: &Window,
-        select: impl Fn(&mut Self, PowerTolerance) -> Result<(), Trouble>,
+        select: impl Fn(&mut Self, PowerTolerance) -> Result<(), Failure>,
     ) -> Result<&Solution> {
         self.counts.windows += 1;
         let tolerance = PowerTolerance::new(window.scale_mw());
@@ -114,36 +114,36 @@ impl Solver {
             }
             self.counts.fallbacks += 1;
         }
-        if let Err(trouble) = self.climb_from_clarabel(window, tolerance).and_then(|()| select(self)) {
+        if let Err(failure) = self.climb_from_clarabel(window, tolerance).and_then(|()| select(self)) {
             self.forget();
             let evidence = SavedWindow::evidence(&self.grid.network, window);
             return Err(
-                Error::failure(format!("the window has no checked solution: {trouble}")).with_evidence(evidence)
+                Error::failure(format!("the window has no checked solution: {failure}")).with_evidence(evidence)
             );
         }
         Ok(&self.solution)
     }
 
-    fn climb_from_last(&mut self, window: &Window, tolerance: PowerTolerance) -> Result<(), Trouble> {
+    fn climb_from_last(&mut self, window: &Window, tolerance: PowerTolerance) -> Result<(), Failure> {
         self.begin_from_last(window)?;
         if self.ascent.climb(window, &mut self.grid, tolerance, Some(PATIENCE / 3))? {
             return Ok(());
         }
         let (reached, len) = (self.ascent.outputs(), window.len);
         smooth(window, &mut self.smoothed);
-        self.ascent.begin(&self.smoothed, &mut self.grid, |chain, at| reached[chain * len + at], 0.0)?;
+        self.ascent.begin(&self.smoothed, &mut self.grid, |device, at| reached[device * len + at], 0.0)?;
         if !self.ascent.climb(&self.smoothed, &mut self.grid, tolerance, Some(PATIENCE))? {
             return Err("the search was too slow");
         }
         self.polish(window, tolerance, &self.ascent.outputs())
     }
 
-    fn begin_from_last(&mut self, window: &Window) -> Result<(), Trouble> {
+    fn begin_from_last(&mut self, window: &Window) -> Result<(), Failure> {
         let (last, rows) = (&self.solution, &mut self.ascent.rows.all);
         rows.clear();
-        if last.output.is_empty() || last.output.len() != window.chains.len() * last.len {
+        if last.output.is_empty() || last.output.len() != window.devices.len() * last.len {
             rows.extend(window.balanced.clone().map(|interval| Row::balance(interval, 0.0)));
-            let guess = |chain: usize, _| window.chains[chain].start.unwrap_or(0.0);
+            let guess = |device: usize, _| window.devices[device].start.unwrap_or(0.0);
             return self.ascent.begin(window, &mut self.grid, guess, 0.0);
         }
         let matching = |interval: usize| (window.first + interval).saturating_sub(last.first).min(last.len - 1);
@@ -159,21 +159,22 @@ impl Solver {
                 ..*row
             }));
         }
-        self.ascent.begin(window, &mut self.grid, |chain, interval| last.output(chain, matching(interval)), 0.0)
+        self.ascent.begin(window, &mut self.grid, |device, interval| last.output(device, matching(interval)), 0.0)
     }
 
     /// An interior point is neither exact nor canonical, but it shows which limits bind.
-    fn climb_from_clarabel(&mut self, window: &Window, tolerance: PowerTolerance) -> Result<(), Trouble> {
+    fn climb_from_clarabel(&mut self, window: &Window, tolerance: PowerTolerance) -> Result<(), Failure> {
         let formulation = Formulation::new(window, &self.grid);
         let iterate = formulation.programme.solve(1e-9)?;
         self.ascent.rows.all = formulation.binding_rows(&iterate);
-        let outputs: Vec<f64> = (0..window.cells.len()).map(|cell| formulation.output(cell, &iterate.values)).collect();
+        let outputs: Vec<f64> =
+            (0..window.offers.len()).map(|offer| formulation.output(offer, &iterate.values)).collect();
         self.polish(window, tolerance, &outputs)
     }
 
     /// Finds an exact optimum from nearly optimal `outputs`, and the prices in the ascent's rows.
-    fn polish(&mut self, window: &Window, tolerance: PowerTolerance, outputs: &[f64]) -> Result<(), Trouble> {
-        self.ascent.cross_over(window, &mut self.grid, |chain, at| outputs[chain * window.len + at])?;
+    fn polish(&mut self, window: &Window, tolerance: PowerTolerance, outputs: &[f64]) -> Result<(), Failure> {
+        self.ascent.cross_over(window, &mut self.grid, |device, at| outputs[device * window.len + at])?;
         self.ascent.refine(window, &mut self.grid, tolerance)
     }
 
@@ -183,7 +184,7 @@ impl Solver {
         window: &Window,
         tolerance: PowerTolerance,
         is_canonical: bool,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), Failure> {
         let solution = &mut self.solution;
         (solution.first, solution.len) = (window.first, window.len);
         solution.output.clear();
@@ -201,7 +202,7 @@ impl Solver {
         solution.rows.all.clone_from(&optimum.all);
         if !self.grid.lines.is_empty() {
             solution.rows.all.retain(|row| row.line.is_none());
-            net_injections(window, |cell| solution.output[cell], &mut self.net);
+            net_injections(window, |offer| solution.output[offer], &mut self.net);
             for interval in window.limited.clone() {
                 let known = &optimum.all[optimum.within(interval..interval + 1)];
                 let flows = self.grid.flows(|bus| self.net[interval * window.buses + bus]).enumerate();
@@ -219,13 +220,13 @@ impl Solver {
         solution.rows.index(window.len);
     }
 
-    fn select(&mut self, window: &Window, tolerance: PowerTolerance, is_canonical: bool) -> Result<(), Trouble> {
+    fn select(&mut self, window: &Window, tolerance: PowerTolerance, is_canonical: bool) -> Result<(), Failure> {
         self.take_dispatch(window, tolerance, is_canonical)?;
         self.duals.run(window, &self.grid, tolerance.tight, &mut self.solution)?;
         self.conclude(window, tolerance)
     }
 
-    pub(super) fn conclude(&mut self, window: &Window, tolerance: PowerTolerance) -> Result<(), Trouble> {
+    pub(super) fn conclude(&mut self, window: &Window, tolerance: PowerTolerance) -> Result<(), Failure> {
         let solution = &mut self.solution;
         zeroed(&mut solution.congestion_rents, window.len);
         for (row, line) in solution.rows.all.iter().filter_map(|row| Some((row, &self.grid.lines[row.line?]))) {

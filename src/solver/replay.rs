@@ -28,8 +28,8 @@ impl SavedWindow {
     fn is_consistent(&self) -> bool {
         let Self { network, window } = self;
         let Window { len, buses, balanced, limited, .. } = window;
-        let has_steps = |cell: &super::Cell| {
-            cell.step_count > 0 && cell.first_step as usize + cell.step_count as usize <= window.steps.len()
+        let has_steps = |offer: &super::IntervalOffer| {
+            offer.step_count > 0 && offer.first_step as usize + offer.step_count as usize <= window.steps.len()
         };
         *len > 0
             && *buses > 0
@@ -37,9 +37,9 @@ impl SavedWindow {
             && network.lines.iter().all(|line| line.from != line.to && line.from.max(line.to).index() < *buses)
             && [balanced.start, limited.start, limited.end, balanced.end, *len].is_sorted()
             && len.checked_mul(*buses) == Some(window.demand.len())
-            && len.checked_mul(window.chains.len()) == Some(window.cells.len())
-            && window.chains.iter().all(|chain| chain.bus < *buses)
-            && window.cells.iter().all(has_steps)
+            && len.checked_mul(window.devices.len()) == Some(window.offers.len())
+            && window.devices.iter().all(|device| device.bus < *buses)
+            && window.offers.iter().all(has_steps)
     }
 
     /// Solves the window again, and returns its cost in $/h.

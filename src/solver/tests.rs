@@ -11,7 +11,9 @@ use super::problem::grid::Grid;
 use super::problem::solution::Solution;
 use super::problem::window::Window;
 use super::replay::SavedWindow;
-use crate::model::{AgentId, Bid, BusId, Cost, Generator, HourlyRamp, MarketDesign, Network, Offer, Series, random_market};
+use crate::model::{
+    AgentId, Bid, BusId, Cost, Generator, HourlyRamp, MarketDesign, Network, Offer, Series, random_market,
+};
 
 const AT_LIMIT_MW: f64 = 1e-6;
 
@@ -42,8 +44,8 @@ fn least(programme: &Programme) -> f64 {
 fn unevenness(network: &Network, window: &Window, output: &[f64]) -> Option<f64> {
     // A curved offer has one optimal output, so what is left is linear.
     let mut linear = window.clone();
-    for (cell, &mw) in linear.cells.iter_mut().zip(output).filter(|(cell, _)| cell.curvature > 0.0) {
-        (cell.min, cell.max) = (mw, mw);
+    for (offer, &mw) in linear.offers.iter_mut().zip(output).filter(|(offer, _)| offer.curvature > 0.0) {
+        (offer.min, offer.max) = (mw, mw);
     }
     let formulation = Formulation::new(&linear, &Grid::new(network).unwrap());
     let mut programme = formulation.programme.clone();
@@ -51,9 +53,9 @@ fn unevenness(network: &Network, window: &Window, output: &[f64]) -> Option<f64>
     let least_cost = least(&programme);
     programme.between(&costs, f64::NEG_INFINITY, least_cost + 1e-6);
     let mut now = 0.0;
-    for (at, (cell, &mw)) in window.cells.iter().zip(output).enumerate() {
-        let is_surplus = window.chains[at / window.len].is_slack && mw < 0.0;
-        let gradient = if is_surplus { mw } else { mw / cell.size.max(1e-9) };
+    for (at, (offer, &mw)) in window.offers.iter().zip(output).enumerate() {
+        let is_surplus = window.devices[at / window.len].is_slack && mw < 0.0;
+        let gradient = if is_surplus { mw } else { mw / offer.size.max(1e-9) };
         formulation.terms(at, gradient).for_each(|(part, gradient)| programme.cost[part] = gradient);
         now += gradient * mw;
     }
@@ -94,19 +96,19 @@ fn discrimination(network: &Network, window: &Window, solution: &Solution) -> f6
         }
         sums[1..].iter().for_each(|terms| _ = moves.equal(terms, 0.0));
     }
-    for (index, chain) in window.chains.iter().enumerate() {
-        let (cells, mut before) = (&window.cells[window.span(index)], chain.start);
+    for (index, device) in window.devices.iter().enumerate() {
+        let (offers, mut before) = (&window.offers[window.span(index)], device.start);
         let mut ramps = Vec::new();
-        for (at, cell) in cells.iter().enumerate() {
+        for (at, offer) in offers.iter().enumerate() {
             let mw = solution.output(index, at);
-            let binds = |step: f64| (step <= AT_LIMIT_MW - cell.down, step >= cell.up - AT_LIMIT_MW);
+            let binds = |step: f64| (step <= AT_LIMIT_MW - offer.down, step >= offer.up - AT_LIMIT_MW);
             let sides = before.replace(mw).map_or((false, false), |before| binds(mw - before));
             ramps.push(add_move(&mut moves, solution.ramp_price(index, at), sides));
         }
-        for (at, cell) in cells.iter().enumerate() {
-            let mut terms = vec![(buses[chain.bus * window.len + at], 1.0), (ramps[at], -1.0)];
+        for (at, offer) in offers.iter().enumerate() {
+            let mut terms = vec![(buses[device.bus * window.len + at], 1.0), (ramps[at], -1.0)];
             terms.extend(ramps.get(at + 1).map(|&next| (next, 1.0)));
-            let (low, high) = window.supporting_prices(cell, solution.output(index, at), AT_LIMIT_MW);
+            let (low, high) = window.supporting_prices(offer, solution.output(index, at), AT_LIMIT_MW);
             let price = solution.own_price(window, index, at);
             moves.between(&terms, (low - price).min(0.0), (high - price).max(0.0));
         }
@@ -118,12 +120,12 @@ fn discrimination(network: &Network, window: &Window, solution: &Solution) -> f6
 fn energy_price_room(window: &Window, solution: &Solution) -> f64 {
     let room_at = |at: usize| {
         let (mut down, mut up, mut can_turn_down) = (f64::INFINITY, f64::INFINITY, false);
-        for (index, chain) in window.chains.iter().enumerate() {
-            let (mw, cell) = (solution.output(index, at), &window.cells[window.span(index)][at]);
-            let (low, high) = window.supporting_prices(cell, mw, AT_LIMIT_MW);
+        for (index, device) in window.devices.iter().enumerate() {
+            let (mw, offer) = (solution.output(index, at), &window.offers[window.span(index)][at]);
+            let (low, high) = window.supporting_prices(offer, mw, AT_LIMIT_MW);
             let price = solution.own_price(window, index, at);
             (down, up) = (down.min(price - low), up.min(high - price));
-            can_turn_down |= mw > AT_LIMIT_MW + if chain.is_slack { 0.0 } else { cell.min };
+            can_turn_down |= mw > AT_LIMIT_MW + if device.is_slack { 0.0 } else { offer.min };
         }
         if can_turn_down || up.is_infinite() { down } else { up }
     };

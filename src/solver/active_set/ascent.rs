@@ -1,14 +1,14 @@
 //! An exact active-set method that climbs the dual of a window.
 //!
-//! Every chain always holds its best schedule at the current prices, so only balance and line
-//! limits are unmet. Each step moves the few prices, passing any number of chains' pivots on the
+//! Every device always holds its best schedule at the current prices, so only balance and line
+//! limits are unmet. Each step moves the few prices, passing any number of devices' pivots on the
 //! way, or moves the marginal blocks that set those prices. Lines join only once overloaded.
 
 use super::basis::{Basis, Node, Pivot, blocks};
 use super::direction::{Direction, FlatBlock, Move};
 use super::line_search::{Course, Fleet, LineSearch, Stop};
 use crate::solver::linalg::echelon::{dot, zeroed};
-use crate::solver::problem::failure::Trouble;
+use crate::solver::problem::failure::Failure;
 use crate::solver::problem::grid::Grid;
 use crate::solver::problem::rows::{Row, Rows};
 use crate::solver::problem::tolerance::{PowerTolerance, PriceTolerance, largest_size, max};
@@ -27,25 +27,25 @@ pub(crate) struct Ascent {
 }
 
 impl Ascent {
-    /// Climbs from the prices in `rows` and the outputs `guess(chain, interval)` to an optimum.
+    /// Climbs from the prices in `rows` and the outputs `guess(device, interval)` to an optimum.
     pub fn run(
         &mut self,
         window: &Window,
         grid: &mut Grid,
         tolerance: PowerTolerance,
         guess: impl Fn(usize, usize) -> f64,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), Failure> {
         self.begin(window, grid, guess, 0.0)?;
         self.climb(window, grid, tolerance, None).map(drop)
     }
 
     /// Climbs again from where it stands, with every sum worked out afresh.
-    pub fn refine(&mut self, window: &Window, grid: &mut Grid, tolerance: PowerTolerance) -> Result<(), Trouble> {
+    pub fn refine(&mut self, window: &Window, grid: &mut Grid, tolerance: PowerTolerance) -> Result<(), Failure> {
         let outputs = self.outputs();
-        self.run(window, grid, tolerance, |chain, at| outputs[chain * window.len + at])
+        self.run(window, grid, tolerance, |device, at| outputs[device * window.len + at])
     }
 
-    /// One per cell.
+    /// One per offer.
     pub fn outputs(&self) -> Vec<f64> {
         self.fleet.nodes.iter().map(|node| node.mw).collect()
     }
@@ -58,14 +58,14 @@ impl Ascent {
         grid: &mut Grid,
         tolerance: PowerTolerance,
         patience: Option<usize>,
-    ) -> Result<bool, Trouble> {
+    ) -> Result<bool, Failure> {
         let mut ties_met = 0;
         let (mut steps, mut steps_in_place) = (0, 0);
         self.loose.clear();
         loop {
             (steps, steps_in_place) = (steps + 1, steps_in_place + 1);
             let size = self.rows.all.len() + self.loose.len();
-            if steps > 2_000 + 600 * size + 10 * window.cells.len() {
+            if steps > 2_000 + 600 * size + 10 * window.offers.len() {
                 return Err("the search did not end");
             }
             let is_stalled = steps_in_place > 20 + 3 * size;
@@ -80,7 +80,7 @@ impl Ascent {
                 Move::Prices => {
                     if is_stalled {
                         self.direction.choose_steepest(&self.residual, |block, column| {
-                            self.rows.column(grid, window.chains[block.chain].bus, block.span.clone(), column);
+                            self.rows.column(grid, window.devices[block.device].bus, block.span.clone(), column);
                         });
                         if !self.move_together(window, grid, tolerance.residual) {
                             continue;
@@ -107,28 +107,28 @@ impl Ascent {
         }
     }
 
-    /// Puts every chain at a schedule that is its best, to within `slack` $/MWh or rounding.
+    /// Puts every device at a schedule that is its best, to within `slack` $/MWh or rounding.
     pub fn begin(
         &mut self,
         window: &Window,
         grid: &mut Grid,
         guess: impl Fn(usize, usize) -> f64,
         slack: f64,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), Failure> {
         self.rows.all.iter().filter_map(|row| row.line).for_each(|line| grid.prepare(line));
         self.rows.index(window.len);
         let fleet = &mut self.fleet;
         self.rows.bus_prices(window, grid, &mut fleet.prices);
         let tolerance = max(slack, PriceTolerance::new(&fleet.prices).force);
-        fleet.nodes.resize(window.cells.len(), Node::default());
+        fleet.nodes.resize(window.offers.len(), Node::default());
         fleet.net.clear();
         fleet.net.extend(window.demand.iter().map(|demand| -demand));
         zeroed(&mut fleet.travelled, window.buses);
         fleet.asleep_until.clear();
-        for (index, chain) in window.chains.iter().enumerate() {
+        for (index, device) in window.devices.iter().enumerate() {
             let mut basis = Basis::new(window, index, &mut fleet.nodes);
-            basis.adopt(chain.start, |interval| guess(index, interval));
-            let prices = &fleet.prices[chain.bus * window.len..][..window.len];
+            basis.adopt(device.start, |interval| guess(index, interval));
+            let prices = &fleet.prices[device.bus * window.len..][..window.len];
             let margin = basis.settle(prices, tolerance).ok_or("one unit's schedule did not settle")?;
             fleet.asleep_until.push(if margin > 0.0 { margin } else { f64::NEG_INFINITY });
             fleet.recount(window, index);
@@ -148,14 +148,14 @@ impl Ascent {
     pub fn measure(&mut self, window: &Window, grid: &Grid) {
         self.measure_residual(window, grid);
         self.direction.reset(self.rows.all.len());
-        for chain in (0..window.chains.len()).filter(|&chain| self.fleet.may_be_free(chain)) {
-            let bus = window.chains[chain].bus;
-            for block in blocks(&self.fleet.nodes[window.span(chain)]) {
+        for device in (0..window.devices.len()).filter(|&device| self.fleet.may_be_free(device)) {
+            let bus = window.devices[device].bus;
+            for block in blocks(&self.fleet.nodes[window.span(device)]) {
                 if block.pin.is_some() {
                     continue;
                 }
                 if block.curvature == 0.0 {
-                    self.direction.add_flat(&self.rows, grid, bus, FlatBlock { chain, span: block.span });
+                    self.direction.add_flat(&self.rows, grid, bus, FlatBlock { device, span: block.span });
                 } else {
                     self.direction.add_curved(&self.rows, grid, bus, block.span, block.curvature);
                 }
@@ -193,36 +193,36 @@ impl Ascent {
     pub(crate) fn set_speeds(&mut self, window: &Window, tolerance: f64) {
         for (block, &mw) in self.direction.flat.iter().zip(&self.direction.outputs) {
             let speed = if mw.abs() > 0.01 * tolerance { mw } else { 0.0 };
-            self.fleet.nodes[window.span(block.chain)][block.span.clone()]
+            self.fleet.nodes[window.span(block.device)][block.span.clone()]
                 .iter_mut()
                 .for_each(|node| node.speed = speed);
         }
     }
 
     /// Moves the flat blocks to meet every row, and returns true. If some cannot go that far, only
-    /// the chain that falls furthest short moves, up to the limit that stops it.
+    /// the device that falls furthest short moves, up to the limit that stops it.
     fn move_outputs(&mut self, window: &Window, tolerance: f64) -> bool {
         self.set_speeds(window, tolerance);
         let mut worst = (tolerance, usize::MAX, 1.0, Pivot::None);
-        for chain in self.direction.flat_chains() {
-            let basis = Basis::new(window, chain, &mut self.fleet.nodes);
+        for device in self.direction.flat_devices() {
+            let basis = Basis::new(window, device, &mut self.fleet.nodes);
             let (time, speed, pivot) = basis.first_collision();
             if time < 1.0 {
                 let shortfall =
                     (1.0 - time) * basis.nodes.iter().fold(speed, |fastest, node| max(fastest, node.speed.abs()));
                 if shortfall > worst.0 {
-                    worst = (shortfall, chain, time, pivot);
+                    worst = (shortfall, device, time, pivot);
                 }
             }
         }
         let (_, blocked, time, pivot) = worst;
-        for chain in self.direction.flat_chains() {
-            if blocked == usize::MAX || blocked == chain {
-                let mut basis = Basis::new(window, chain, &mut self.fleet.nodes);
+        for device in self.direction.flat_devices() {
+            if blocked == usize::MAX || blocked == device {
+                let mut basis = Basis::new(window, device, &mut self.fleet.nodes);
                 basis.advance(time);
                 basis.apply(pivot);
             }
-            self.fleet.recount(window, chain);
+            self.fleet.recount(window, device);
         }
         blocked == usize::MAX
     }

@@ -1,4 +1,4 @@
-//! One chain's active limits, and the pivots that change them.
+//! One device's active limits, and the pivots that change them.
 //!
 //! Binding ramps join neighbouring intervals into *blocks*. A block is either *pinned*, by exactly
 //! one interval at a limit or a step's edge, or *free* to move as one.
@@ -6,12 +6,12 @@
 use std::ops::Range;
 
 use crate::solver::problem::tolerance::{max, min};
-use crate::solver::problem::window::{Cell, Window};
+use crate::solver::problem::window::{IntervalOffer, Window};
 
 /// Rounding leaves an output at most this far from the edge that it was moved to.
 const EDGE_MW: f64 = 1e-11;
 
-/// One cell's state.
+/// One offer's state.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Node {
     pub mw: f64,
@@ -19,7 +19,7 @@ pub(crate) struct Node {
     pub speed: f64,
     /// The part of `mw` that the buses' injections already hold.
     pub counted: f64,
-    /// The cell's limits, narrowed in the first interval by the ramp from the start.
+    /// The offer's limits, narrowed in the first interval by the ramp from the start.
     pub low: f64,
     pub high: f64,
     /// How far a free node can move before its marginal offer jumps.
@@ -90,50 +90,50 @@ pub(crate) fn blocks(nodes: &[Node]) -> impl Iterator<Item = Block> {
 
 /// The marginal offer, less its curve, just below and just above `mw`. Past a limit it is infinite.
 #[inline(always)]
-fn offers_around(window: &Window, cell: &Cell, mw: f64, (low, high): (f64, f64)) -> (f64, f64) {
-    let (below, above) = window.step_prices(cell, mw, EDGE_MW);
+fn offers_around(window: &Window, offer: &IntervalOffer, mw: f64, (low, high): (f64, f64)) -> (f64, f64) {
+    let (below, above) = window.step_prices(offer, mw, EDGE_MW);
     (
-        if mw <= low + EDGE_MW { f64::NEG_INFINITY } else { below + cell.adder },
-        if mw >= high - EDGE_MW { f64::INFINITY } else { above + cell.adder },
+        if mw <= low + EDGE_MW { f64::NEG_INFINITY } else { below + offer.adder },
+        if mw >= high - EDGE_MW { f64::INFINITY } else { above + offer.adder },
     )
 }
 
 pub(crate) struct Basis<'a> {
     pub window: &'a Window,
-    pub cells: &'a [Cell],
+    pub offers: &'a [IntervalOffer],
     pub nodes: &'a mut [Node],
 }
 
 impl<'a> Basis<'a> {
     #[inline]
-    pub fn new(window: &'a Window, chain: usize, nodes: &'a mut [Node]) -> Self {
-        let span = window.span(chain);
-        Self { window, cells: &window.cells[span.clone()], nodes: &mut nodes[span] }
+    pub fn new(window: &'a Window, device: usize, nodes: &'a mut [Node]) -> Self {
+        let span = window.span(device);
+        Self { window, offers: &window.offers[span.clone()], nodes: &mut nodes[span] }
     }
 
     /// Starts from the feasible schedule that follows `guess` most closely, interval by interval.
     pub fn adopt(&mut self, start: Option<f64>, guess: impl Fn(usize) -> f64) {
         let (mut before, mut anchored) = (0.0, false);
-        for (at, cell) in self.cells.iter().enumerate() {
-            let (mut low, mut high) = (cell.min, cell.max);
+        for (at, offer) in self.offers.iter().enumerate() {
+            let (mut low, mut high) = (offer.min, offer.max);
             let (mut mw, mut link) = (guess(at), 0);
             if at > 0 {
-                if mw >= before + cell.up - EDGE_MW {
-                    (mw, link) = (before + cell.up, 1);
-                } else if mw <= before - cell.down + EDGE_MW {
-                    (mw, link) = (before - cell.down, -1);
+                if mw >= before + offer.up - EDGE_MW {
+                    (mw, link) = (before + offer.up, 1);
+                } else if mw <= before - offer.down + EDGE_MW {
+                    (mw, link) = (before - offer.down, -1);
                 }
             } else if let Some(start) = start {
-                (low, high) = (min(max(low, start - cell.down), high), max(min(high, start + cell.up), low));
+                (low, high) = (min(max(low, start - offer.down), high), max(min(high, start + offer.up), low));
             }
             let inside = min(max(mw, low), high);
             if (inside - mw).abs() > EDGE_MW {
                 link = 0;
             }
             // A curve too flat to show in any price is a tie, not a curve.
-            let is_flat = cell.curvature * max(cell.max.abs(), cell.min.abs()) < 1e-10;
-            let curvature = if is_flat { 0.0 } else { cell.curvature };
-            let (below, above) = offers_around(self.window, cell, inside, (low, high));
+            let is_flat = offer.curvature * max(offer.max.abs(), offer.min.abs()) < 1e-10;
+            let curvature = if is_flat { 0.0 } else { offer.curvature };
+            let (below, above) = offers_around(self.window, offer, inside, (low, high));
             let pinned = below != above;
             let link = if pinned && anchored { 0 } else { link };
             anchored = pinned || anchored && link != 0;
@@ -152,7 +152,7 @@ impl<'a> Basis<'a> {
                 link,
                 pinned,
             };
-            if !pinned && cell.step_count > 1 {
+            if !pinned && offer.step_count > 1 {
                 self.unpin(at, 1);
             }
             before = inside;
@@ -161,23 +161,23 @@ impl<'a> Basis<'a> {
 
     #[inline(always)]
     fn pin(&mut self, at: usize) {
-        let (node, cell) = (&mut self.nodes[at], &self.cells[at]);
-        (node.below, node.above) = offers_around(self.window, cell, node.mw, (node.low, node.high));
+        let (node, offer) = (&mut self.nodes[at], &self.offers[at]);
+        (node.below, node.above) = offers_around(self.window, offer, node.mw, (node.low, node.high));
         node.pinned = true;
     }
 
     /// Frees a node to move on the step that lies to its `side`.
     #[inline]
     fn unpin(&mut self, at: usize, side: i8) {
-        let (node, cell) = (&mut self.nodes[at], &self.cells[at]);
-        let steps = self.window.steps_of(cell);
+        let (node, offer) = (&mut self.nodes[at], &self.offers[at]);
+        let steps = self.window.steps_of(offer);
         let (mut step, beyond) = (0, node.mw + f64::from(side) * EDGE_MW);
         while step + 1 < steps.len() && (steps[step].up_to_mw < beyond || side > 0 && steps[step].up_to_mw == beyond) {
             step += 1;
         }
         node.floor = if step > 0 { max(node.low, steps[step - 1].up_to_mw) } else { node.low };
         node.ceiling = min(node.high, steps[step].up_to_mw);
-        node.below = steps[step].price + cell.adder;
+        node.below = steps[step].price + offer.adder;
         node.above = node.below;
         node.pinned = false;
     }
@@ -213,7 +213,7 @@ impl<'a> Basis<'a> {
             let (node, (price, rate)) = (&self.nodes[at], price(at));
             (price - node.below - node.curvature * node.mw, rate - node.curvature * speed)
         };
-        let can_unlink = |at: usize| self.cells[at].up + self.cells[at].down > 0.0;
+        let can_unlink = |at: usize| self.offers[at].up + self.offers[at].down > 0.0;
         let (mut left, mut left_rate) = (0.0, 0.0);
         for at in block.span.start..block.pin.unwrap_or(block.span.end - 1) {
             let (force, rate) = pull(at);
@@ -269,7 +269,7 @@ impl<'a> Basis<'a> {
     #[inline(always)]
     fn room_on_ramp(&self, at: usize, side: i8) -> f64 {
         let step = self.nodes[at].mw - self.nodes[at - 1].mw;
-        if side > 0 { self.cells[at].up - step } else { self.cells[at].down + step }
+        if side > 0 { self.offers[at].up - step } else { self.offers[at].down + step }
     }
 
     /// When the nodes, moving at their speeds, first meet a limit, and how fast they meet it.

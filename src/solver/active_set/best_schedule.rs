@@ -1,10 +1,10 @@
-//! One chain's best schedule at given prices, by pivoting from the one that it holds.
+//! One device's best schedule at given prices, by pivoting from the one that it holds.
 
 use super::basis::{Basis, Pivot, block_at};
 use crate::solver::problem::tolerance::min;
 
 impl Basis<'_> {
-    /// The margin of a chain whose every cell rests at an edge on its own, and is content there.
+    /// The margin of a device whose every offer rests at an edge on its own, and is content there.
     #[inline]
     fn margin_at_rest(&self, prices: &[f64]) -> Option<f64> {
         let mut margin = f64::INFINITY;
@@ -25,7 +25,7 @@ impl Basis<'_> {
         if let Some(margin) = self.margin_at_rest(prices) {
             return Some(margin);
         }
-        let mut pivots_left = 50 + self.nodes.len() * (4 * self.nodes.len() + 8 * self.cells[0].step_count as usize);
+        let mut pivots_left = 50 + self.nodes.len() * (4 * self.nodes.len() + 8 * self.offers[0].step_count as usize);
         while start < self.nodes.len() {
             let block = block_at(self.nodes, start);
             let mut pivot = Pivot::None;

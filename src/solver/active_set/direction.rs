@@ -10,7 +10,7 @@ use crate::solver::problem::tolerance::largest_size;
 /// A free block with a flat offer. It fixes one combination of prices, and any output suits it.
 #[derive(Debug, Clone)]
 pub(crate) struct FlatBlock {
-    pub chain: usize,
+    pub device: usize,
     pub span: Range<usize>,
 }
 
@@ -27,7 +27,7 @@ pub(crate) struct Direction {
     pub prices: Vec<f64>,
     /// One change per flat block.
     pub outputs: Vec<f64>,
-    /// The independent flat blocks, in the order of their chains.
+    /// The independent flat blocks, in the order of their devices.
     pub flat: Vec<FlatBlock>,
     /// How many flat blocks repeat the others. With any, the dispatch is not unique.
     pub repeats: usize,
@@ -89,10 +89,10 @@ impl Direction {
         Move::Prices
     }
 
-    /// The chains of the flat blocks, each once.
+    /// The devices of the flat blocks, each once.
     #[inline]
-    pub fn flat_chains(&self) -> impl Iterator<Item = usize> {
-        self.flat.chunk_by(|a, b| a.chain == b.chain).map(|blocks| blocks[0].chain)
+    pub fn flat_devices(&self) -> impl Iterator<Item = usize> {
+        self.flat.chunk_by(|a, b| a.device == b.device).map(|blocks| blocks[0].device)
     }
 
     /// A change of prices that raises what each flat block earns per MW by its entry of `gaps`.

@@ -1,4 +1,4 @@
-//! Moves the prices along one direction for as long as that helps, pivoting chains on the way.
+//! Moves the prices along one direction for as long as that helps, pivoting devices on the way.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -8,10 +8,10 @@ use crate::solver::linalg::echelon::add_scaled;
 use crate::solver::problem::tolerance::{NOISE, largest_size, max, min};
 use crate::solver::problem::window::Window;
 
-/// Every chain's best schedule at the current prices.
+/// Every device's best schedule at the current prices.
 #[derive(Debug, Default)]
 pub(crate) struct Fleet {
-    /// One per cell of the window.
+    /// One per offer of the window.
     pub nodes: Vec<Node>,
     /// `prices[bus * intervals + interval]`.
     pub prices: Vec<f64>,
@@ -19,23 +19,23 @@ pub(crate) struct Fleet {
     pub net: Vec<f64>,
     /// A bound on how far each bus's prices have moved in all.
     pub travelled: Vec<f64>,
-    /// A chain cannot change before its bus's prices have travelled this far, so it is not looked at.
+    /// A device cannot change before its bus's prices have travelled this far, so it is not looked at.
     /// One with a free block has minus infinity.
     pub asleep_until: Vec<f64>,
 }
 
 impl Fleet {
     #[inline]
-    pub fn may_be_free(&self, chain: usize) -> bool {
-        self.asleep_until[chain] == f64::NEG_INFINITY
+    pub fn may_be_free(&self, device: usize) -> bool {
+        self.asleep_until[device] == f64::NEG_INFINITY
     }
 
-    /// Brings the injections up to date with a chain that has moved, and stops it.
+    /// Brings the injections up to date with a device that has moved, and stops it.
     #[inline]
-    pub fn recount(&mut self, window: &Window, chain: usize) {
-        let bus = window.chains[chain].bus;
+    pub fn recount(&mut self, window: &Window, device: usize) {
+        let bus = window.devices[device].bus;
         let mut at = bus;
-        for node in &mut self.nodes[window.span(chain)] {
+        for node in &mut self.nodes[window.span(device)] {
             self.net[at] += node.mw - node.counted;
             at += window.buses;
             (node.counted, node.speed) = (node.mw, 0.0);
@@ -71,7 +71,7 @@ pub(crate) struct Course {
     pub jumps: bool,
 }
 
-/// What one chain is doing during the search.
+/// What one device is doing during the search.
 #[derive(Debug, Clone, Copy, Default)]
 struct Motion {
     /// When its nodes were last brought up to date.
@@ -97,26 +97,26 @@ pub(crate) struct LineSearch {
     /// What the dual objective gains per unit of time.
     slope: f64,
     bend: f64,
-    bending_chains: usize,
+    bending_devices: usize,
 }
 
 impl LineSearch {
     /// Searches along `rates`, and returns the time that it took.
     pub fn run(&mut self, window: &Window, fleet: &mut Fleet, course: Course) -> (f64, Stop) {
-        (self.course, self.time, self.slope, self.bend, self.bending_chains) = (course, 0.0, course.slope, 0.0, 0);
+        (self.course, self.time, self.slope, self.bend, self.bending_devices) = (course, 0.0, course.slope, 0.0, 0);
         self.fastest.resize(window.buses, 0.0);
         for (bus, fastest) in self.fastest.iter_mut().enumerate() {
             *fastest = largest_size(&self.rates[bus * window.len..][..window.len]);
         }
-        self.motions.resize(window.chains.len(), Motion::default());
+        self.motions.resize(window.devices.len(), Motion::default());
         let stop = self.follow_events(window, fleet, course.limit);
 
-        for chain in self.awake.drain(..) {
-            let motion = std::mem::take(&mut self.motions[chain]);
+        for device in self.awake.drain(..) {
+            let motion = std::mem::take(&mut self.motions[device]);
             if motion.bend > 0.0 {
-                Basis::new(window, chain, &mut fleet.nodes).advance(self.time - motion.since);
+                Basis::new(window, device, &mut fleet.nodes).advance(self.time - motion.since);
             }
-            fleet.recount(window, chain);
+            fleet.recount(window, device);
         }
         add_scaled(&mut fleet.prices, self.time, &self.rates);
         add_scaled(&mut fleet.travelled, self.time, &self.fastest);
@@ -126,9 +126,9 @@ impl LineSearch {
     fn follow_events(&mut self, window: &Window, fleet: &mut Fleet, limit: f64) -> Stop {
         let mut events = std::mem::take(&mut self.events).into_vec();
         events.clear();
-        for (index, chain) in window.chains.iter().enumerate() {
-            let fastest = self.fastest[chain.bus];
-            let distance = fleet.asleep_until[index] - fleet.travelled[chain.bus];
+        for (index, device) in window.devices.iter().enumerate() {
+            let fastest = self.fastest[device.bus];
+            let distance = fleet.asleep_until[index] - fleet.travelled[device.bus];
             let due = match fleet.may_be_free(index) {
                 true => self.look_at(window, fleet, index),
                 false if fastest > NOISE * self.course.scale => Some(max(distance, 0.0) / fastest),
@@ -144,10 +144,10 @@ impl LineSearch {
         }
         self.events = events.into();
 
-        for _ in 0..1000 + 40 * (window.cells.len() + window.steps.len()) * window.len {
-            let (due, chain) =
-                self.events.pop().map_or((limit, None), |Reverse((due, chain))| (f64::from_bits(due), Some(chain)));
-            if self.bending_chains > 0 && self.slope <= self.bend * (due - self.time) {
+        for _ in 0..1000 + 40 * (window.offers.len() + window.steps.len()) * window.len {
+            let (due, device) =
+                self.events.pop().map_or((limit, None), |Reverse((due, device))| (f64::from_bits(due), Some(device)));
+            if self.bending_devices > 0 && self.slope <= self.bend * (due - self.time) {
                 self.time += max(self.slope, 0.0) / self.bend;
                 return Stop::Curve;
             }
@@ -157,33 +157,33 @@ impl LineSearch {
             }
             self.slope -= self.bend * (due - self.time);
             self.time = due;
-            let Some(chain) = chain else { return Stop::Limit };
-            match self.look_at(window, fleet, chain) {
+            let Some(device) = device else { return Stop::Limit };
+            match self.look_at(window, fleet, device) {
                 None => return Stop::Peak,
-                Some(due) if due < limit => self.events.push(Reverse((due.to_bits(), chain))),
+                Some(due) if due < limit => self.events.push(Reverse((due.to_bits(), device))),
                 Some(_) => {}
             }
         }
         Stop::Stuck
     }
 
-    /// Makes a chain's due pivot and finds the time of its next. Returns nothing if the chain has
+    /// Makes a device's due pivot and finds the time of its next. Returns nothing if the device has
     /// used up the slope, which ends the search.
-    fn look_at(&mut self, window: &Window, fleet: &mut Fleet, chain: usize) -> Option<f64> {
-        let bus = window.chains[chain].bus;
-        let mut basis = Basis::new(window, chain, &mut fleet.nodes);
-        let motion = std::mem::replace(&mut self.motions[chain], Motion { is_awake: true, ..Motion::default() });
+    fn look_at(&mut self, window: &Window, fleet: &mut Fleet, device: usize) -> Option<f64> {
+        let bus = window.devices[device].bus;
+        let mut basis = Basis::new(window, device, &mut fleet.nodes);
+        let motion = std::mem::replace(&mut self.motions[device], Motion { is_awake: true, ..Motion::default() });
         if !motion.is_awake {
-            self.awake.push(chain);
+            self.awake.push(device);
         }
         if motion.bend > 0.0 {
             basis.advance(self.time - motion.since);
             basis.nodes.iter_mut().for_each(|node| node.speed = 0.0);
-            self.bending_chains -= 1;
-            self.bend = if self.bending_chains == 0 { 0.0 } else { self.bend - motion.bend };
+            self.bending_devices -= 1;
+            self.bend = if self.bending_devices == 0 { 0.0 } else { self.bend - motion.bend };
         }
         basis.apply(motion.next);
-        fleet.asleep_until[chain] = f64::NEG_INFINITY;
+        fleet.asleep_until[device] = f64::NEG_INFINITY;
 
         let (prices, rates) =
             (&fleet.prices[bus * window.len..][..window.len], &self.rates[bus * window.len..][..window.len]);
@@ -236,10 +236,10 @@ impl LineSearch {
                     (wait, next) = (collision, pivot);
                 }
                 self.bend += bend;
-                self.bending_chains += 1;
+                self.bending_devices += 1;
             }
-            self.motions[chain] = Motion { since: time, bend, next, is_awake: true };
-            fleet.asleep_until[chain] = fleet.travelled[bus] + time * self.fastest[bus] + margin;
+            self.motions[device] = Motion { since: time, bend, next, is_awake: true };
+            fleet.asleep_until[device] = fleet.travelled[bus] + time * self.fastest[bus] + margin;
             return Some(time + wait);
         }
     }

@@ -14,7 +14,7 @@ use crate::solver::problem::window::Window;
 /// What stops the flat blocks first.
 enum Obstacle {
     None,
-    Chain(usize, Pivot),
+    Device(usize, Pivot),
     /// An index into the loose rows.
     Line(usize),
 }
@@ -25,10 +25,10 @@ impl Ascent {
     pub(crate) fn move_together(&mut self, window: &Window, grid: &Grid, tolerance: f64) -> bool {
         self.set_speeds(window, tolerance);
         let (mut time, mut obstacle) = (1.0, Obstacle::None);
-        for chain in self.direction.flat_chains() {
-            let (collision, speed, pivot) = Basis::new(window, chain, &mut self.fleet.nodes).first_collision();
+        for device in self.direction.flat_devices() {
+            let (collision, speed, pivot) = Basis::new(window, device, &mut self.fleet.nodes).first_collision();
             if collision < time && (1.0 - collision) * speed > 0.1 * tolerance {
-                (time, obstacle) = (collision, Obstacle::Chain(chain, pivot));
+                (time, obstacle) = (collision, Obstacle::Device(device, pivot));
             }
         }
         for (index, row) in self.loose.iter().enumerate() {
@@ -38,15 +38,15 @@ impl Ascent {
                 (time, obstacle) = (if room > 0.0 { room / speed } else { 0.0 }, Obstacle::Line(index));
             }
         }
-        for chain in self.direction.flat_chains() {
-            let mut basis = Basis::new(window, chain, &mut self.fleet.nodes);
+        for device in self.direction.flat_devices() {
+            let mut basis = Basis::new(window, device, &mut self.fleet.nodes);
             basis.advance(time);
-            if let Obstacle::Chain(blocked, pivot) = obstacle
-                && blocked == chain
+            if let Obstacle::Device(blocked, pivot) = obstacle
+                && blocked == device
             {
                 basis.apply(pivot);
             }
-            self.fleet.recount(window, chain);
+            self.fleet.recount(window, device);
         }
         if let Obstacle::Line(index) = obstacle {
             self.rows.all.push(self.loose.swap_remove(index));
@@ -58,6 +58,6 @@ impl Ascent {
     fn flow_change(&self, window: &Window, grid: &Grid, row: &Row) -> f64 {
         let blocks = self.direction.flat.iter().zip(&self.direction.outputs);
         let covering = blocks.filter(|(block, _)| block.span.contains(&row.interval));
-        covering.map(|(block, mw)| -mw * row.weight(grid, window.chains[block.chain].bus)).sum()
+        covering.map(|(block, mw)| -mw * row.weight(grid, window.devices[block.device].bus)).sum()
     }
 }

@@ -3,7 +3,7 @@
 use super::ramp_prices::{Support, runs, settle_separately, supports};
 use crate::solver::linalg::echelon::{Echelon, zeroed};
 use crate::solver::linalg::least_squares::{LeastSquares, evaluate};
-use crate::solver::problem::failure::Trouble;
+use crate::solver::problem::failure::Failure;
 use crate::solver::problem::grid::Grid;
 use crate::solver::problem::rows::{Row, Rows};
 use crate::solver::problem::solution::Solution;
@@ -12,7 +12,7 @@ use crate::solver::problem::window::Window;
 
 #[derive(Debug, Default)]
 pub(crate) struct DualChoice {
-    /// One per cell.
+    /// One per offer.
     supports: Vec<Support>,
     fixed: Echelon,
 }
@@ -31,7 +31,7 @@ type Dependence = Vec<(usize, f64)>;
 
 impl DualChoice {
     /// Replaces the optimal prices in `solution.rows` by the canonical ones, and adds ramp prices.
-    pub fn run(&mut self, window: &Window, grid: &Grid, tight: f64, solution: &mut Solution) -> Result<(), Trouble> {
+    pub fn run(&mut self, window: &Window, grid: &Grid, tight: f64, solution: &mut Solution) -> Result<(), Failure> {
         let freedom = self.examine(window, grid, tight, solution);
         if freedom.by_row.is_empty() {
             return self.fit_ramp_prices(window, solution);
@@ -45,25 +45,25 @@ impl DualChoice {
 
     /// Works out the bus prices, and how the rows' prices could move and stay optimal.
     pub fn examine(&mut self, window: &Window, grid: &Grid, tight: f64, solution: &mut Solution) -> Freedom {
-        self.supports.resize(window.cells.len(), Support::default());
-        for (chain, slots) in self.supports.chunks_mut(window.len).enumerate() {
-            for (slot, support) in slots.iter_mut().zip(supports(window, chain, &solution.output, tight)) {
+        self.supports.resize(window.offers.len(), Support::default());
+        for (device, slots) in self.supports.chunks_mut(window.len).enumerate() {
+            for (slot, support) in slots.iter_mut().zip(supports(window, device, &solution.output, tight)) {
                 *slot = support;
             }
         }
         solution.rows.bus_prices(window, grid, &mut solution.prices);
-        zeroed(&mut solution.ramp_prices, window.cells.len());
+        zeroed(&mut solution.ramp_prices, window.offers.len());
         self.freedom(window, grid, &solution.rows)
     }
 
     /// Finds the least ramp prices with the bus prices held.
-    pub fn fit_ramp_prices(&self, window: &Window, solution: &mut Solution) -> Result<(), Trouble> {
-        for (index, chain) in window.chains.iter().enumerate() {
-            let (supports, prices) = (&self.supports[window.span(index)], &solution.prices[chain.bus * window.len..]);
+    pub fn fit_ramp_prices(&self, window: &Window, solution: &mut Solution) -> Result<(), Failure> {
+        for (index, device) in window.devices.iter().enumerate() {
+            let (supports, prices) = (&self.supports[window.span(index)], &solution.prices[device.bus * window.len..]);
             let ramp_prices = &mut solution.ramp_prices[window.span(index)];
             if !settle_separately(supports, prices, ramp_prices) {
                 let mut problem = LeastSquares::new(0);
-                let dependence = add_chain(&mut problem, supports, prices, &[], ramp_prices);
+                let dependence = add_device(&mut problem, supports, prices, &[], ramp_prices);
                 let point = problem.solve(PriceTolerance::new(&solution.prices).force)?;
                 ramp_prices.iter_mut().zip(&dependence).for_each(|(price, terms)| *price += evaluate(terms, &point));
             }
@@ -73,7 +73,7 @@ impl DualChoice {
 
     fn freedom(&mut self, window: &Window, grid: &Grid, rows: &Rows) -> Freedom {
         self.fixed.reset(rows.all.len());
-        for (chain, supports) in window.chains.iter().zip(self.supports.chunks(window.len)) {
+        for (device, supports) in window.devices.iter().zip(self.supports.chunks(window.len)) {
             // A block is marginal if all of it is, and the ramps at both of its ends are slack.
             let mut start = None;
             for (at, support) in supports.iter().enumerate() {
@@ -81,7 +81,7 @@ impl DualChoice {
                 if let Some(start) = start
                     && !supports.get(at + 1).is_some_and(Support::is_ramping)
                 {
-                    rows.fix(grid, chain.bus, start..at + 1, &mut self.fixed);
+                    rows.fix(grid, device.bus, start..at + 1, &mut self.fixed);
                     if self.fixed.rank() == rows.all.len() {
                         return Freedom::default();
                     }
@@ -91,13 +91,13 @@ impl DualChoice {
         Freedom::left_by(&self.fixed, window, grid, rows)
     }
 
-    fn discriminate_least(&self, window: &Window, freedom: &Freedom, solution: &mut Solution) -> Result<(), Trouble> {
+    fn discriminate_least(&self, window: &Window, freedom: &Freedom, solution: &mut Solution) -> Result<(), Failure> {
         let mut problem = freedom.problem(&solution.rows.all);
-        // Cells that no binding ramp touches only bound their bus's price, so they share one range.
+        // Offers that no binding ramp touches only bound their bus's price, so they share one range.
         let mut bounds = vec![(f64::NEG_INFINITY, f64::INFINITY); solution.prices.len()];
         let mut ramping = Vec::new();
-        for (index, chain) in window.chains.iter().enumerate() {
-            let (supports, at_bus) = (&self.supports[window.span(index)], chain.bus * window.len);
+        for (index, device) in window.devices.iter().enumerate() {
+            let (supports, at_bus) = (&self.supports[window.span(index)], device.bus * window.len);
             for (at, support) in supports.iter().enumerate() {
                 if !support.is_marginal() && !touches_ramp(supports, at) {
                     let (low, high) = &mut bounds[at_bus + at];
@@ -108,7 +108,7 @@ impl DualChoice {
                 let moves: Vec<&[f64]> = freedom.by_bus.iter().map(|by_bus| &by_bus[at_bus..]).collect();
                 let ramp_prices = &mut solution.ramp_prices[window.span(index)];
                 ramping
-                    .push((index, add_chain(&mut problem, supports, &solution.prices[at_bus..], &moves, ramp_prices)));
+                    .push((index, add_device(&mut problem, supports, &solution.prices[at_bus..], &moves, ramp_prices)));
             }
         }
         for (at, (&price, &range)) in solution.prices.iter().zip(&bounds).enumerate() {
@@ -128,10 +128,10 @@ impl DualChoice {
     fn lower_energy_prices(&self, window: &Window, tight: f64, solution: &mut Solution) {
         for interval in window.balanced.clone() {
             let mut room = EnergyPriceRoom::default();
-            for (index, chain) in window.chains.iter().enumerate() {
-                let cell = index * window.len + interval;
-                let can_only_spill = chain.is_slack && solution.output[cell] <= tight;
-                room.narrow(self.supports[cell].price, solution.own_price(window, index, interval), can_only_spill);
+            for (index, device) in window.devices.iter().enumerate() {
+                let offer = index * window.len + interval;
+                let can_only_spill = device.is_slack && solution.output[offer] <= tight;
+                room.narrow(self.supports[offer].price, solution.own_price(window, index, interval), can_only_spill);
             }
             let balance = solution.rows.within(interval..interval + 1).start;
             solution.rows.all[balance].price += room.canonical_change();
@@ -209,8 +209,8 @@ fn touches_ramp(supports: &[Support], at: usize) -> bool {
     supports[at].is_ramping() || supports.get(at + 1).is_some_and(Support::is_ramping)
 }
 
-/// Adds a chain's ramp prices to the problem. Each is then `ramp_prices[at]` plus the returned terms.
-fn add_chain(
+/// Adds a device's ramp prices to the problem. Each is then `ramp_prices[at]` plus the returned terms.
+fn add_device(
     problem: &mut LeastSquares,
     supports: &[Support],
     prices: &[f64],

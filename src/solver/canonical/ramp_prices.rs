@@ -1,4 +1,4 @@
-//! One chain's ramp prices Δ, given its schedule and its bus's prices.
+//! One device's ramp prices Δ, given its schedule and its bus's prices.
 //!
 //! Each interval needs `price + Δ_next − Δ` among the prices that support its output. An interval
 //! strictly inside a step allows one such price, and so ties its two Δs into a *run*. A run that
@@ -7,26 +7,26 @@
 use std::ops::Range;
 
 use crate::solver::problem::tolerance::{max, min};
-use crate::solver::problem::window::{Cell, Window};
+use crate::solver::problem::window::{IntervalOffer, Window};
 
-/// What optimality asks of one cell.
+/// What optimality asks of one offer.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Support {
-    /// The range of the chain's own price.
+    /// The range of the device's own price.
     pub price: (f64, f64),
-    /// Whether the ramp into the cell is at its upward or downward limit.
+    /// Whether the ramp into the offer is at its upward or downward limit.
     pub rises_fully: bool,
     pub falls_fully: bool,
 }
 
 impl Support {
-    /// For a cell that reaches `mw` by `step`, which is NaN where nothing came before.
+    /// For an offer that reaches `mw` by `step`, which is NaN where nothing came before.
     #[inline(always)]
-    pub fn of(window: &Window, cell: &Cell, step: f64, mw: f64, tight: f64) -> Self {
+    pub fn of(window: &Window, offer: &IntervalOffer, step: f64, mw: f64, tight: f64) -> Self {
         Self {
-            price: window.supporting_prices(cell, mw, tight),
-            rises_fully: step >= cell.up - tight,
-            falls_fully: -step >= cell.down - tight,
+            price: window.supporting_prices(offer, mw, tight),
+            rises_fully: step >= offer.up - tight,
+            falls_fully: -step >= offer.down - tight,
         }
     }
 
@@ -47,15 +47,15 @@ impl Support {
     }
 }
 
-/// The supports of one chain's cells at `output`.
+/// The supports of one device's offers at `output`.
 #[inline]
-pub(crate) fn supports(window: &Window, chain: usize, output: &[f64], tight: f64) -> impl Iterator<Item = Support> {
-    let span = window.span(chain);
-    let mut before = window.chains[chain].start.unwrap_or(f64::NAN);
-    window.cells[span.clone()]
+pub(crate) fn supports(window: &Window, device: usize, output: &[f64], tight: f64) -> impl Iterator<Item = Support> {
+    let span = window.span(device);
+    let mut before = window.devices[device].start.unwrap_or(f64::NAN);
+    window.offers[span.clone()]
         .iter()
         .zip(&output[span])
-        .map(move |(cell, &mw)| Support::of(window, cell, mw - std::mem::replace(&mut before, mw), mw, tight))
+        .map(move |(offer, &mw)| Support::of(window, offer, mw - std::mem::replace(&mut before, mw), mw, tight))
 }
 
 /// Ramps that marginal intervals tie together.
@@ -93,7 +93,7 @@ impl Run {
     }
 }
 
-/// The runs of binding ramps in a chain.
+/// The runs of binding ramps in a device.
 #[inline]
 pub(crate) fn runs(supports: &[Support]) -> impl Iterator<Item = Run> {
     let mut end = 0;

@@ -5,11 +5,11 @@ use super::ramp_prices::Support;
 use crate::error::Result;
 use crate::solver::linalg::least_squares::{LeastSquares, evaluate};
 use crate::solver::pipeline::Solver;
-use crate::solver::problem::failure::Trouble;
+use crate::solver::problem::failure::Failure;
 use crate::solver::problem::reserve::{LOWER, ReserveWindow, UPPER};
 use crate::solver::problem::solution::Solution;
 use crate::solver::problem::tolerance::{PowerTolerance, PriceTolerance};
-use crate::solver::problem::window::Chain;
+use crate::solver::problem::window::Device;
 
 impl ReserveWindow {
     /// The canonical solution. The needs' prices count among the squares that it minimises.
@@ -27,22 +27,22 @@ impl ReserveWindow {
         })
     }
 
-    fn choose_prices(&self, freedom: &Freedom, tight: f64, solution: &mut Solution) -> Result<(), Trouble> {
+    fn choose_prices(&self, freedom: &Freedom, tight: f64, solution: &mut Solution) -> Result<(), Failure> {
         let mut problem = freedom.problem(&solution.rows.all);
-        let shortfall = self.window.span(self.plain.chains.len()).start;
+        let shortfall = self.window.span(self.plain.devices.len()).start;
         for level in [LOWER, UPPER] {
-            let cell = shortfall + level;
+            let offer = shortfall + level;
             let range = match self.spare_room(level, solution) > tight {
                 true => (0.0, 0.0),
-                false => self.window.supporting_prices(&self.window.cells[cell], solution.output[cell], tight),
+                false => self.window.supporting_prices(&self.window.offers[offer], solution.output[offer], tight),
             };
             let terms = terms_at(&freedom.by_bus, level);
             problem.add_square(solution.lmp(0, level), &terms);
             problem.add_range(solution.lmp(0, level), &terms, range);
         }
         let mut conditions = Vec::new();
-        for chain in 0..self.plain.chains.len() {
-            self.add_chain(&mut problem, chain, (freedom, solution, tight), &mut conditions);
+        for device in 0..self.plain.devices.len() {
+            self.add_device(&mut problem, device, (freedom, solution, tight), &mut conditions);
         }
         let point = problem.solve(PriceTolerance::new(&solution.prices).force)?;
         freedom.apply(&point, &mut solution.rows.all);
@@ -59,25 +59,25 @@ impl ReserveWindow {
     /// The room that the units have towards `level`, less the need.
     fn spare_room(&self, level: usize, solution: &Solution) -> f64 {
         let units =
-            self.plain.chains.iter().zip(&self.plain.cells).enumerate().filter(|(_, (chain, _))| !chain.is_slack);
-        let rooms = units.map(|(chain, (_, cell))| match (level, solution.output(chain, Self::OUTPUT)) {
-            (LOWER, mw) => cell.down.min(mw - cell.min),
-            (_, mw) => cell.up.min(cell.max - mw),
+            self.plain.devices.iter().zip(&self.plain.offers).enumerate().filter(|(_, (device, _))| !device.is_slack);
+        let rooms = units.map(|(device, (_, offer))| match (level, solution.output(device, Self::OUTPUT)) {
+            (LOWER, mw) => offer.down.min(mw - offer.min),
+            (_, mw) => offer.up.min(offer.max - mw),
         });
         rooms.sum::<f64>() - (self.window.demand[level * self.window.buses] - self.plain.demand[0]).abs()
     }
 
-    /// Requires that a chain gains nothing by a small move down, nor by one up.
-    fn add_chain(
+    /// Requires that a device gains nothing by a small move down, nor by one up.
+    fn add_device(
         &self,
         problem: &mut LeastSquares,
-        chain: usize,
+        device: usize,
         (freedom, solution, tight): (&Freedom, &Solution, f64),
         conditions: &mut Vec<Condition>,
     ) {
-        let (Chain { bus, start, is_slack }, cell) = (self.plain.chains[chain], &self.plain.cells[chain]);
-        let mw = solution.output(chain, Self::OUTPUT);
-        let support = Support::of(&self.plain, cell, mw - start.unwrap_or(f64::NAN), mw, tight);
+        let (Device { bus, start, is_slack }, offer) = (self.plain.devices[device], &self.plain.offers[device]);
+        let mw = solution.output(device, Self::OUTPUT);
+        let support = Support::of(&self.plain, offer, mw - start.unwrap_or(f64::NAN), mw, tight);
         let ramp_price = support.is_ramping().then(|| problem.add_variable());
         if let Some(variable) = ramp_price {
             problem.add_square(0.0, &[(variable, 1.0)]);
@@ -87,7 +87,8 @@ impl ReserveWindow {
             [(mw - tight, (support.price.0, f64::INFINITY)), (mw + tight, (f64::NEG_INFINITY, support.price.1))]
         {
             // An outer level follows the output unless the unit's limit holds it.
-            let follows = [is_slack || nudged - cell.min > cell.down, true, is_slack || cell.max - nudged > cell.up];
+            let follows =
+                [is_slack || nudged - offer.min > offer.down, true, is_slack || offer.max - nudged > offer.up];
             let sum =
                 |prices: &[f64]| (LOWER..=UPPER).filter(|&at| follows[at]).map(|at| prices[bus * 3 + at]).sum::<f64>();
             let mut terms: Vec<_> = freedom.by_bus.iter().map(|prices| sum(prices)).enumerate().collect();

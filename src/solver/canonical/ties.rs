@@ -6,16 +6,16 @@
 use crate::model::Step;
 use crate::solver::active_set::ascent::Ascent;
 use crate::solver::active_set::basis::{Basis, Node, Pivot, block_at, blocks};
-use crate::solver::problem::failure::Trouble;
+use crate::solver::problem::failure::Failure;
 use crate::solver::problem::grid::Grid;
 use crate::solver::problem::rows::Row;
 use crate::solver::problem::tolerance::{PowerTolerance, PriceTolerance, max};
-use crate::solver::problem::window::{Cell, Chain, Window};
+use crate::solver::problem::window::{Device, IntervalOffer, Window};
 
 #[derive(Debug, Default)]
 pub(crate) struct TieBreak {
     face: Window,
-    /// The window's chain behind each of the face's.
+    /// The window's device behind each of the face's.
     sources: Vec<usize>,
     ascent: Ascent,
 }
@@ -29,15 +29,15 @@ impl TieBreak {
         optimum: &mut Ascent,
         tolerance: PowerTolerance,
         output: &mut [f64],
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), Failure> {
         let tie = PriceTolerance::new(&optimum.fleet.prices).tie;
         let is_unpriced = |row: &Row| row.line.is_some() && row.price.abs() <= tie;
         let mut is_tied = optimum.direction.repeats > 0
             || !optimum.direction.flat.is_empty() && optimum.rows.all.iter().any(is_unpriced);
         self.sources.clear();
-        for (index, chain) in window.chains.iter().enumerate() {
+        for (index, device) in window.devices.iter().enumerate() {
             let fleet = &mut optimum.fleet;
-            if fleet.asleep_until[index] - fleet.travelled[chain.bus] > 2.0 * tie
+            if fleet.asleep_until[index] - fleet.travelled[device.bus] > 2.0 * tie
                 || fleet.nodes[window.span(index)].iter().all(|node| node.curvature > 0.0)
             {
                 continue;
@@ -45,7 +45,7 @@ impl TieBreak {
             self.sources.push(index);
             if !is_tied {
                 let basis = Basis::new(window, index, &mut fleet.nodes);
-                for_each_multiplier(&basis, &fleet.prices[chain.bus * window.len..], |size, _| is_tied |= size <= tie);
+                for_each_multiplier(&basis, &fleet.prices[device.bus * window.len..], |size, _| is_tied |= size <= tie);
             }
         }
         if !is_tied {
@@ -57,7 +57,7 @@ impl TieBreak {
         self.ascent.rows.all.clear();
         self.ascent.rows.all.extend(rows.map(|row| Row { is_equality: true, price: 0.0, ..*row }));
         let tolerance = PowerTolerance { residual: 10.0 * tolerance.residual, ..tolerance };
-        let guess = |chain: usize, interval: usize| output[self.sources[chain] * window.len + interval];
+        let guess = |device: usize, interval: usize| output[self.sources[device] * window.len + interval];
         self.ascent.run(&self.face, grid, tolerance, guess)?;
         // A long climb gathers rounding, which a short one from its end removes.
         if self.error(grid) > 0.1 {
@@ -66,8 +66,8 @@ impl TieBreak {
                 return Err("ties were not shared in proportion");
             }
         }
-        for (chain, &source) in self.sources.iter().enumerate() {
-            let nodes = &self.ascent.fleet.nodes[self.face.span(chain)];
+        for (device, &source) in self.sources.iter().enumerate() {
+            let nodes = &self.ascent.fleet.nodes[self.face.span(device)];
             output[window.span(source)].iter_mut().zip(nodes).for_each(|(mw, node)| *mw = node.mw);
         }
         Ok(())
@@ -78,37 +78,37 @@ impl TieBreak {
         face.reset(window.first, window.buses, &fleet.net);
         face.demand.iter_mut().for_each(|net| *net = -*net);
         (face.balanced, face.limited) = (window.balanced.clone(), window.limited.clone());
-        let blank = face.priced_cell(&[Step { up_to_mw: f64::MAX, price: 0.0 }]);
+        let blank = face.priced_offer(&[Step { up_to_mw: f64::MAX, price: 0.0 }]);
         for &source in &self.sources {
-            let chain = window.chains[source];
+            let device = window.devices[source];
             let basis = Basis::new(window, source, &mut fleet.nodes);
-            let first = face.cells.len();
-            face.chains.push(Chain { start: None, ..chain });
-            for (at, (node, cell)) in basis.nodes.iter().zip(basis.cells).enumerate() {
-                face.demand[at * window.buses + chain.bus] += node.mw;
-                let mut kept = Cell { min: node.mw, max: node.mw, down: cell.down, up: cell.up, ..blank };
+            let first = face.offers.len();
+            face.devices.push(Device { start: None, ..device });
+            for (at, (node, offer)) in basis.nodes.iter().zip(basis.offers).enumerate() {
+                face.demand[at * window.buses + device.bus] += node.mw;
+                let mut kept = IntervalOffer { min: node.mw, max: node.mw, down: offer.down, up: offer.up, ..blank };
                 if !node.pinned {
-                    widen(&mut kept, window, cell, node, node.below, tie);
+                    widen(&mut kept, window, offer, node, node.below, tie);
                 }
-                face.cells.push(kept);
+                face.offers.push(kept);
             }
-            let kept = &mut face.cells[first..];
-            for_each_multiplier(&basis, &fleet.prices[chain.bus * window.len..], |size, pivot| match pivot {
+            let kept = &mut face.offers[first..];
+            for_each_multiplier(&basis, &fleet.prices[device.bus * window.len..], |size, pivot| match pivot {
                 Pivot::Unlink { at } if size > tie => {
                     let step = if basis.nodes[at].link > 0 { kept[at].up } else { -kept[at].down };
                     (kept[at].up, kept[at].down) = (step, -step);
                 }
                 Pivot::Unpin { at, side } if size <= tie => {
                     let node = &basis.nodes[at];
-                    let offer = if side > 0 { node.above } else { node.below };
-                    widen(&mut kept[at], window, &basis.cells[at], node, offer, tie);
+                    let price = if side > 0 { node.above } else { node.below };
+                    widen(&mut kept[at], window, &basis.offers[at], node, price, tie);
                 }
                 _ => {}
             });
-            for (kept, cell) in kept.iter_mut().zip(basis.cells) {
+            for (kept, offer) in kept.iter_mut().zip(basis.offers) {
                 // By the middle of its range, as rounding can leave a shortage's end just below zero.
-                let is_surplus = chain.is_slack && kept.min + kept.max < 0.0 && cell.size.is_finite();
-                kept.curvature = if is_surplus { 1.0 } else { cell.size.max(1e-9).recip() };
+                let is_surplus = device.is_slack && kept.min + kept.max < 0.0 && offer.size.is_finite();
+                kept.curvature = if is_surplus { 1.0 } else { offer.size.max(1e-9).recip() };
             }
         }
     }
@@ -120,8 +120,8 @@ impl TieBreak {
         let mut worst = 0.0;
         let mut note = |error: f64| worst = if error.is_nan() { f64::INFINITY } else { max(worst, error) };
         rows.all.iter().filter(|row| !row.is_equality).for_each(|row| note(-row.side * row.price));
-        for (index, chain) in face.chains.iter().enumerate() {
-            let (basis, prices) = (Basis::new(face, index, &mut fleet.nodes), &fleet.prices[chain.bus * face.len..]);
+        for (index, device) in face.devices.iter().enumerate() {
+            let (basis, prices) = (Basis::new(face, index, &mut fleet.nodes), &fleet.prices[device.bus * face.len..]);
             for_each_multiplier(&basis, prices, |size, _| note(-size));
             let free = blocks(basis.nodes).filter(|block| block.pin.is_none());
             free.for_each(|block| note(basis.force(block.span, prices).abs()));
@@ -139,14 +139,14 @@ fn for_each_multiplier(basis: &Basis<'_>, prices: &[f64], mut report: impl FnMut
     }
 }
 
-/// Lets `kept` range over the flat steps of `cell` that are offered at `offer`.
-fn widen(kept: &mut Cell, window: &Window, cell: &Cell, node: &Node, offer: f64, tie: f64) {
+/// Lets `kept` range over the flat steps of `offer` that are offered at `price`.
+fn widen(kept: &mut IntervalOffer, window: &Window, offer: &IntervalOffer, node: &Node, price: f64, tie: f64) {
     if node.curvature > 0.0 {
         return;
     }
     let mut from = f64::NEG_INFINITY;
-    for step in window.steps_of(cell) {
-        if (step.price + cell.adder - offer).abs() <= tie {
+    for step in window.steps_of(offer) {
+        if (step.price + offer.adder - price).abs() <= tie {
             kept.min = kept.min.min(from.max(node.low));
             kept.max = kept.max.max(step.up_to_mw.min(node.high));
         }

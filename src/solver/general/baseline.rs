@@ -42,10 +42,10 @@ impl PlainClarabel {
         solver.solve();
         self.elapsed += start.elapsed();
         let costs = window
-            .cells
+            .offers
             .iter()
             .enumerate()
-            .map(|(at, cell)| window.cost(cell, formulation.output(at, &solver.solution.x)));
+            .map(|(at, offer)| window.cost(offer, formulation.output(at, &solver.solution.x)));
         let cost = costs.sum();
         self.last = Some((formulation.programme, solver));
         Ok(cost)

@@ -5,12 +5,12 @@ use std::ops::Range;
 use super::programme::{Iterate, Programme};
 use crate::solver::problem::grid::Grid;
 use crate::solver::problem::rows::Row;
-use crate::solver::problem::window::{Cell, Window};
+use crate::solver::problem::window::{IntervalOffer, Window};
 
 /// A window's programme, with handles to its outputs and prices.
 pub(crate) struct Formulation {
     pub programme: Programme,
-    /// Each cell's output is the sum of these variables.
+    /// Each offer's output is the sum of these variables.
     parts: Vec<Range<usize>>,
     /// By balanced interval: the equation of bus 0, whose dual is λ.
     balances: Vec<(usize, usize)>,
@@ -30,39 +30,39 @@ impl Formulation {
         this
     }
 
-    pub fn output(&self, cell: usize, values: &[f64]) -> f64 {
-        values[self.parts[cell].clone()].iter().sum()
+    pub fn output(&self, offer: usize, values: &[f64]) -> f64 {
+        values[self.parts[offer].clone()].iter().sum()
     }
 
-    pub fn terms(&self, cell: usize, sign: f64) -> impl Iterator<Item = (usize, f64)> + use<> {
-        self.parts[cell].clone().map(move |part| (part, sign))
+    pub fn terms(&self, offer: usize, sign: f64) -> impl Iterator<Item = (usize, f64)> + use<> {
+        self.parts[offer].clone().map(move |part| (part, sign))
     }
 
     fn add_outputs(&mut self, window: &Window) {
-        for (chain, cells) in window.chains.iter().zip(window.cells.chunks(window.len)) {
-            for cell in cells {
+        for (device, offers) in window.devices.iter().zip(window.offers.chunks(window.len)) {
+            for offer in offers {
                 // A slack's floor never binds.
-                let min = if chain.is_slack && cell.min < cell.max { f64::NEG_INFINITY } else { cell.min };
-                let parts = self.add_cell(window, &Cell { min, ..*cell });
+                let min = if device.is_slack && offer.min < offer.max { f64::NEG_INFINITY } else { offer.min };
+                let parts = self.add_offer(window, &IntervalOffer { min, ..*offer });
                 self.parts.push(parts);
             }
         }
     }
 
-    /// One variable per step within the cell's limits. The first holds the output up to its edge.
-    fn add_cell(&mut self, window: &Window, cell: &Cell) -> Range<usize> {
-        let (programme, mut from) = (&mut self.programme, cell.min);
+    /// One variable per step within the offer's limits. The first holds the output up to its edge.
+    fn add_offer(&mut self, window: &Window, offer: &IntervalOffer) -> Range<usize> {
+        let (programme, mut from) = (&mut self.programme, offer.min);
         let first = programme.cost.len();
-        if cell.min == cell.max {
+        if offer.min == offer.max {
             let output = programme.variable(0.0, 0.0);
-            programme.equal(&[(output, 1.0)], cell.min);
+            programme.equal(&[(output, 1.0)], offer.min);
             return first..first + 1;
         }
-        for step in window.steps_of(cell) {
-            let to = step.up_to_mw.min(cell.max);
+        for step in window.steps_of(offer) {
+            let to = step.up_to_mw.min(offer.max);
             if to > from {
                 let origin = if programme.cost.len() == first { 0.0 } else { from };
-                let part = programme.variable(cell.curvature, step.price + cell.adder + cell.curvature * origin);
+                let part = programme.variable(offer.curvature, step.price + offer.adder + offer.curvature * origin);
                 programme.between(&[(part, 1.0)], from - origin, to - origin);
                 from = to;
             }
@@ -71,14 +71,14 @@ impl Formulation {
     }
 
     fn add_ramps(&mut self, window: &Window) {
-        for (index, chain) in window.chains.iter().enumerate() {
+        for (index, device) in window.devices.iter().enumerate() {
             for (interval, at) in window.span(index).enumerate() {
-                let (cell, mut terms): (_, Vec<_>) = (&window.cells[at], self.terms(at, 1.0).collect());
+                let (offer, mut terms): (_, Vec<_>) = (&window.offers[at], self.terms(at, 1.0).collect());
                 if interval > 0 {
                     terms.extend(self.terms(at - 1, -1.0));
-                    self.programme.between(&terms, -cell.down, cell.up);
-                } else if let Some(start) = chain.start {
-                    self.programme.between(&terms, start - cell.down, start + cell.up);
+                    self.programme.between(&terms, -offer.down, offer.up);
+                } else if let Some(start) = device.start {
+                    self.programme.between(&terms, start - offer.down, start + offer.up);
                 }
             }
         }
@@ -88,8 +88,8 @@ impl Formulation {
         let has_limits = !grid.lines.is_empty() && window.limited.contains(&interval);
         let node_of = |bus: usize| if has_limits { bus } else { 0 };
         let mut nodes = vec![(Vec::new(), 0.0); if has_limits { window.buses } else { 1 }];
-        for (index, chain) in window.chains.iter().enumerate() {
-            nodes[node_of(chain.bus)].0.extend(self.terms(index * window.len + interval, 1.0));
+        for (index, device) in window.devices.iter().enumerate() {
+            nodes[node_of(device.bus)].0.extend(self.terms(index * window.len + interval, 1.0));
         }
         for bus in 0..window.buses {
             nodes[node_of(bus)].1 += window.demand[interval * window.buses + bus];

@@ -3,7 +3,7 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SupportedConeT};
 
-use crate::solver::problem::failure::Trouble;
+use crate::solver::problem::failure::Failure;
 
 /// `minimise ½·Σ curvature·x² + Σ cost·x` subject to linear equations and upper bounds.
 #[derive(Debug, Clone, Default)]
@@ -66,7 +66,7 @@ impl Programme {
             == (&other.curvature, &other.equations.entries, &other.bounds.entries)
     }
 
-    pub fn solver(&self, settings: DefaultSettings<f64>) -> Result<DefaultSolver<f64>, Trouble> {
+    pub fn solver(&self, settings: DefaultSettings<f64>) -> Result<DefaultSolver<f64>, Failure> {
         let (size, equations, bounds) = (self.cost.len(), self.equations.targets.len(), self.bounds.targets.len());
         let curved: Vec<usize> = (0..size).filter(|&at| self.curvature[at] != 0.0).collect();
         let curvature = curved.iter().map(|&at| self.curvature[at]).collect();
@@ -80,7 +80,7 @@ impl Programme {
             .map_err(|_| "Clarabel refused the problem")
     }
 
-    pub fn solve(&self, accuracy: f64) -> Result<Iterate, Trouble> {
+    pub fn solve(&self, accuracy: f64) -> Result<Iterate, Failure> {
         let settings =
             DefaultSettings { tol_gap_abs: accuracy, tol_gap_rel: accuracy, tol_feas: accuracy, ..Default::default() };
         let mut solver = self.solver(settings)?;

@@ -1,7 +1,7 @@
 //! Small dense least-squares problems with inequalities, by the dual method of Goldfarb and Idnani.
 
 use super::echelon::{add_scaled, dot};
-use crate::solver::problem::failure::Trouble;
+use crate::solver::problem::failure::Failure;
 
 /// The weight that holds a variable which the objective does not mention.
 const TETHER: f64 = 1e-6;
@@ -73,7 +73,7 @@ impl LeastSquares {
     }
 
     /// The minimiser. Variables in no square end somewhere feasible. Ranges hold to `tolerance`.
-    pub fn solve(&self, tolerance: f64) -> Result<Vec<f64>, Trouble> {
+    pub fn solve(&self, tolerance: f64) -> Result<Vec<f64>, Failure> {
         let size = self.variables;
         let (mut hessian, mut gradient) = (vec![0.0; size * size], vec![0.0; size]);
         for (constant, terms) in (0..self.squares.forms.len()).map(|index| self.squares.get(index)) {
@@ -99,7 +99,7 @@ impl LeastSquares {
 }
 
 /// Rows `a_i` with `a_i·H·a_j` equal to 1 where `i = j` and 0 elsewhere: the inverse Cholesky factor.
-fn conjugate_axes(mut hessian: Vec<f64>, size: usize) -> Result<Vec<Vec<f64>>, Trouble> {
+fn conjugate_axes(mut hessian: Vec<f64>, size: usize) -> Result<Vec<Vec<f64>>, Failure> {
     let mut axes: Vec<Vec<f64>> = Vec::with_capacity(size);
     for row in 0..size {
         let mut axis = vec![0.0; size];
@@ -145,7 +145,7 @@ impl ActiveSet {
         Self { point, axes: axes.to_vec(), active: Vec::new() }
     }
 
-    fn run(mut self, floors: &Forms, tolerance: f64) -> Result<Vec<f64>, Trouble> {
+    fn run(mut self, floors: &Forms, tolerance: f64) -> Result<Vec<f64>, Failure> {
         let mut is_settled = vec![false; floors.forms.len()];
         for _ in 0..100 + 20 * (floors.forms.len() + self.point.len()) {
             let mut worst = (-tolerance, None);

@@ -1,6 +1,6 @@
 //! The optimality conditions, checked from the window and its answer alone.
 
-use super::failure::Trouble;
+use super::failure::Failure;
 use super::grid::Grid;
 use super::rows::net_injections;
 use super::solution::Solution;
@@ -15,27 +15,27 @@ pub(crate) fn check(
     tight: f64,
     solution: &Solution,
     net: &mut Vec<f64>,
-) -> Result<(), Trouble> {
+) -> Result<(), Failure> {
     let slack = PriceTolerance::new(&solution.prices).check;
     let (mut within_limits, mut ramp_prices_fit, mut outputs_are_best) = (true, true, true);
-    for (index, chain) in window.chains.iter().enumerate() {
+    for (index, device) in window.devices.iter().enumerate() {
         let span = window.span(index);
-        let (cells, output) = (&window.cells[span.clone()], &solution.output[span.clone()]);
-        let (ramp_prices, prices) = (&solution.ramp_prices[span], &solution.prices[chain.bus * window.len..]);
-        let mut before = chain.start;
-        for (at, (((cell, &mw), &ramp_price), price)) in
-            cells.iter().zip(output).zip(ramp_prices).zip(prices).enumerate()
+        let (offers, output) = (&window.offers[span.clone()], &solution.output[span.clone()]);
+        let (ramp_prices, prices) = (&solution.ramp_prices[span], &solution.prices[device.bus * window.len..]);
+        let mut before = device.start;
+        for (at, (((offer, &mw), &ramp_price), price)) in
+            offers.iter().zip(output).zip(ramp_prices).zip(prices).enumerate()
         {
             let (room_up, room_down) = match before.replace(mw) {
-                Some(before) => (before + cell.up - mw, mw - before + cell.down),
+                Some(before) => (before + offer.up - mw, mw - before + offer.down),
                 None => (f64::INFINITY, f64::INFINITY),
             };
-            within_limits &= (mw >= cell.min - tight) & (mw <= cell.max + tight);
+            within_limits &= (mw >= offer.min - tight) & (mw <= offer.max + tight);
             within_limits &= (room_up >= -tight) & (room_down >= -tight);
             ramp_prices_fit &= (ramp_price <= slack) | (room_up <= 2.0 * tight);
             ramp_prices_fit &= (ramp_price >= -slack) | (room_down <= 2.0 * tight);
             let own_price = price + ramp_prices.get(at + 1).unwrap_or(&0.0) - ramp_price;
-            let (low, high) = window.supporting_prices(cell, mw, 2.0 * tight);
+            let (low, high) = window.supporting_prices(offer, mw, 2.0 * tight);
             outputs_are_best &= (own_price >= low - slack) & (own_price <= high + slack);
         }
     }
@@ -43,7 +43,7 @@ pub(crate) fn check(
     require(ramp_prices_fit, "a ramp that does not bind has a price")?;
     require(outputs_are_best, "an output is not the best at its price")?;
 
-    net_injections(window, |cell| solution.output[cell], net);
+    net_injections(window, |offer| solution.output[offer], net);
     for interval in window.balanced.clone() {
         let net = &net[interval * window.buses..][..window.buses];
         require(net.iter().sum::<f64>().abs() <= 2.0 * tight, "supply does not meet demand")?;
@@ -63,6 +63,6 @@ pub(crate) fn check(
 }
 
 #[inline]
-fn require(holds: bool, trouble: Trouble) -> Result<(), Trouble> {
-    if holds { Ok(()) } else { Err(trouble) }
+fn require(holds: bool, failure: Failure) -> Result<(), Failure> {
+    if holds { Ok(()) } else { Err(failure) }
 }

@@ -1,4 +1,4 @@
 //! Why a solve fails.
 
 /// Why a window has no answer, as the end of a sentence.
-pub(crate) type Trouble = &'static str;
+pub(crate) type Failure = &'static str;

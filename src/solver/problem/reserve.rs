@@ -1,10 +1,10 @@
 //! One interval, co-optimised with awards of upward and downward ramping room.
 //!
-//! Each unit is a chain of three levels: its output less its down award, its output, and its output
+//! Each unit is a device of three levels: its output less its down award, its output, and its output
 //! plus its up award. The steps between them are the awards, so the problem is an ordinary window.
 
 use super::solution::Solution;
-use super::window::{Cell, Chain, Window};
+use super::window::{Device, IntervalOffer, Window};
 use crate::model::{MarketDesign, Offer, Ramp, Step};
 
 pub(crate) const LOWER: usize = 0;
@@ -46,38 +46,39 @@ impl ReserveWindow {
         window.demand[LOWER * demand.len()] -= need.down;
         window.demand[UPPER * demand.len()] += need.up;
         window.steps.clone_from(&plain.steps);
-        let free = Cell { size: f64::INFINITY, ..window.priced_cell(&[Step { up_to_mw: f64::MAX, price: 0.0 }]) };
+        let free =
+            IntervalOffer { size: f64::INFINITY, ..window.priced_offer(&[Step { up_to_mw: f64::MAX, price: 0.0 }]) };
         let mut ample = 1.0 + need.up + need.down;
-        for (chain, cell) in plain.chains.iter().zip(&plain.cells) {
+        for (device, offer) in plain.devices.iter().zip(&plain.offers) {
             let (mut output, mut level) =
-                (*cell, Cell { min: cell.min, max: cell.max, down: 0.0, up: cell.up, ..free });
-            (output.down, output.up) = (0.0, cell.down);
-            if let Some(start) = chain.start {
-                output.min = cell.min.max(start - cell.down).min(cell.max);
-                output.max = cell.max.min(start + cell.up).max(output.min);
+                (*offer, IntervalOffer { min: offer.min, max: offer.max, down: 0.0, up: offer.up, ..free });
+            (output.down, output.up) = (0.0, offer.down);
+            if let Some(start) = device.start {
+                output.min = offer.min.max(start - offer.down).min(offer.max);
+                output.max = offer.max.min(start + offer.up).max(output.min);
             }
-            if chain.is_slack {
+            if device.is_slack {
                 // Shortage and surplus offer no room: all three levels move as one.
                 (output.up, level.up) = (0.0, 0.0);
             } else {
-                ample += cell.max - cell.min;
+                ample += offer.max - offer.min;
             }
             // The solver builds a first schedule forwards, so every lower level must lead to an output.
-            let lower = Cell { min: cell.min.max(output.min - output.up), max: output.max, ..level };
-            window.chains.push(Chain { start: None, ..*chain });
-            window.cells.extend([lower, output, level]);
+            let lower = IntervalOffer { min: offer.min.max(output.min - output.up), max: output.max, ..level };
+            window.devices.push(Device { start: None, ..*device });
+            window.offers.extend([lower, output, level]);
         }
 
-        // The last chain is the shortfall of each need. Room beyond the need is free.
-        let mut shortfall = |below: f64, above: f64| Cell {
+        // The last device is the shortfall of each need. Room beyond the need is free.
+        let mut shortfall = |below: f64, above: f64| IntervalOffer {
             min: -ample,
             max: ample,
             size: f64::INFINITY,
-            ..window.priced_cell(&[Step { up_to_mw: 0.0, price: below }, Step { up_to_mw: f64::MAX, price: above }])
+            ..window.priced_offer(&[Step { up_to_mw: 0.0, price: below }, Step { up_to_mw: f64::MAX, price: above }])
         };
-        let cells = [shortfall(-design.frp_shortfall_price, 0.0), free, shortfall(0.0, design.frp_shortfall_price)];
-        window.chains.push(Chain { bus: 0, start: None, is_slack: false });
-        window.cells.extend(cells);
+        let offers = [shortfall(-design.frp_shortfall_price, 0.0), free, shortfall(0.0, design.frp_shortfall_price)];
+        window.devices.push(Device { bus: 0, start: None, is_slack: false });
+        window.offers.extend(offers);
     }
 
     pub fn product(solution: &Solution) -> RampProduct {

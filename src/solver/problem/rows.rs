@@ -1,4 +1,4 @@
-//! The constraints that tie chains together, with their prices.
+//! The constraints that tie devices together, with their prices.
 
 use std::ops::Range;
 
@@ -119,9 +119,9 @@ impl Rows {
 pub(crate) fn net_injections(window: &Window, output: impl Fn(usize) -> f64, net: &mut Vec<f64>) {
     net.clear();
     net.extend(window.demand.iter().map(|demand| -demand));
-    for (index, chain) in window.chains.iter().enumerate() {
-        for (interval, cell) in window.span(index).enumerate() {
-            net[interval * window.buses + chain.bus] += output(cell);
+    for (index, device) in window.devices.iter().enumerate() {
+        for (interval, offer) in window.span(index).enumerate() {
+            net[interval * window.buses + device.bus] += output(offer);
         }
     }
 }

@@ -8,9 +8,9 @@ pub(crate) struct Solution {
     /// Where in the day the window starts.
     pub(crate) first: usize,
     pub(crate) len: usize,
-    /// One per cell.
+    /// One per offer.
     pub(crate) output: Vec<f64>,
-    /// Δ = μ⁺ − μ⁻ of the step into each cell.
+    /// Δ = μ⁺ − μ⁻ of the step into each offer.
     pub(crate) ramp_prices: Vec<f64>,
     /// `prices[bus * len + interval]`.
     pub(crate) prices: Vec<f64>,
@@ -22,8 +22,8 @@ pub(crate) struct Solution {
 
 impl Solution {
     #[inline]
-    pub fn output(&self, chain: usize, interval: usize) -> f64 {
-        self.output[chain * self.len + interval]
+    pub fn output(&self, device: usize, interval: usize) -> f64 {
+        self.output[device * self.len + interval]
     }
 
     #[inline]
@@ -33,15 +33,15 @@ impl Solution {
 
     /// Δ of the step into `interval`, and zero past the window's end.
     #[inline]
-    pub fn ramp_price(&self, chain: usize, interval: usize) -> f64 {
-        if interval < self.len { self.ramp_prices[chain * self.len + interval] } else { 0.0 }
+    pub fn ramp_price(&self, device: usize, interval: usize) -> f64 {
+        if interval < self.len { self.ramp_prices[device * self.len + interval] } else { 0.0 }
     }
 
-    /// A chain's temporal LMP.
+    /// A device's temporal LMP.
     #[inline]
-    pub fn own_price(&self, window: &Window, chain: usize, interval: usize) -> f64 {
-        self.lmp(window.chains[chain].bus, interval) + self.ramp_price(chain, interval + 1)
-            - self.ramp_price(chain, interval)
+    pub fn own_price(&self, window: &Window, device: usize, interval: usize) -> f64 {
+        self.lmp(window.devices[device].bus, interval) + self.ramp_price(device, interval + 1)
+            - self.ramp_price(device, interval)
     }
 
     pub fn congestion_rent(&self, interval: usize) -> f64 {
@@ -55,6 +55,6 @@ impl Solution {
 
     /// The window's objective in $/h, slacks included.
     pub fn cost(&self, window: &Window) -> f64 {
-        window.cells.iter().zip(&self.output).map(|(cell, &mw)| window.cost(cell, mw)).sum()
+        window.offers.iter().zip(&self.output).map(|(offer, &mw)| window.cost(offer, mw)).sum()
     }
 }

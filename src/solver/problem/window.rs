@@ -1,4 +1,4 @@
-//! One dispatch problem, as chains of outputs tied together by balance and line limits.
+//! One dispatch problem, as devices of outputs tied together by balance and line limits.
 
 use std::ops::Range;
 
@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::{IntervalId, MarketDesign, Offer, Step, step_prices, step_total};
 
-/// One chain's output in one interval.
+/// One device's output in one interval.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Cell {
+pub(crate) struct IntervalOffer {
     pub min: f64,
     pub max: f64,
     /// The step into this interval lies in `[−down, up]`.
@@ -25,7 +25,7 @@ pub(crate) struct Cell {
 
 /// A generator's schedule over the window, or a bus's shortage less its surplus.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Chain {
+pub(crate) struct Device {
     pub bus: usize,
     /// The output just before the window. Without one, the first step is free.
     pub start: Option<f64>,
@@ -44,9 +44,11 @@ pub(crate) struct Window {
     pub limited: Range<usize>,
     /// Interval by interval.
     pub demand: Vec<f64>,
-    pub chains: Vec<Chain>,
-    /// Chain by chain.
-    pub cells: Vec<Cell>,
+    #[serde(alias = "chains")]
+    pub devices: Vec<Device>,
+    /// Device by device.
+    #[serde(alias = "cells")]
+    pub offers: Vec<IntervalOffer>,
     pub steps: Vec<Step>,
 }
 
@@ -60,12 +62,12 @@ impl Window {
         self.limited = 0..self.len;
         self.demand.clear();
         self.demand.extend_from_slice(demand);
-        self.chains.clear();
-        self.cells.clear();
+        self.devices.clear();
+        self.offers.clear();
         self.steps.clear();
     }
 
-    /// Adds a chain for each offer, starting from `starts`, then a slack chain for each bus.
+    /// Adds a device for each offer, starting from `starts`, then a slack device for each bus.
     pub fn fill(&mut self, design: &MarketDesign, offers: &[Offer], starts: &[Option<f64>]) {
         for (offer, &start) in offers.iter().zip(starts) {
             self.add_offer(offer, start);
@@ -74,51 +76,51 @@ impl Window {
     }
 
     fn add_offer(&mut self, offer: &Offer, start: Option<f64>) {
-        let blank = Cell {
+        let blank = IntervalOffer {
             down: offer.ramp.down,
             up: offer.ramp.up,
             curvature: 2.0 * offer.cost.quadratic,
-            ..self.priced_cell(&offer.cost.steps)
+            ..self.priced_offer(&offer.cost.steps)
         };
-        self.chains.push(Chain { bus: offer.bus.index(), start, is_slack: false });
-        let cell = |interval: usize| {
+        self.devices.push(Device { bus: offer.bus.index(), start, is_slack: false });
+        let offer_in = |interval: usize| {
             let interval = IntervalId::new(interval);
             let (min, max) = offer.limits(interval);
-            Cell { min, max, adder: offer.adder.at(interval), size: max - min.min(0.0), ..blank }
+            IntervalOffer { min, max, adder: offer.adder.at(interval), size: max - min.min(0.0), ..blank }
         };
         if offer.is_steady() {
-            self.cells.extend(std::iter::repeat_n(cell(0), self.len));
+            self.offers.extend(std::iter::repeat_n(offer_in(0), self.len));
         } else {
-            self.cells.extend((self.first..self.first + self.len).map(cell));
+            self.offers.extend((self.first..self.first + self.len).map(offer_in));
         }
     }
 
     fn add_slacks(&mut self, design: &MarketDesign) {
-        let blank = self.priced_cell(&[
+        let blank = self.priced_offer(&[
             Step { up_to_mw: 0.0, price: design.surplus_price },
             Step { up_to_mw: f64::MAX, price: design.shortage_price },
         ]);
-        // More surplus than can ever arise. A finite floor gives every chain a best schedule at any price.
-        let capacity: f64 = self.cells.iter().map(|cell| cell.max.abs()).sum();
+        // More surplus than can ever arise. A finite floor gives every device a best schedule at any price.
+        let capacity: f64 = self.offers.iter().map(|offer| offer.max.abs()).sum();
         let spill = 1.0 + capacity + self.demand.iter().map(|mw| mw.abs()).sum::<f64>();
         let (balanced, demand, buses) = (self.balanced.clone(), &self.demand, self.buses);
         for bus in 0..buses {
-            self.chains.push(Chain { bus, start: None, is_slack: true });
-            self.cells.extend((0..self.len).map(|interval| {
+            self.devices.push(Device { bus, start: None, is_slack: true });
+            self.offers.extend((0..self.len).map(|interval| {
                 let demand = demand[interval * buses + bus];
                 match balanced.contains(&interval) {
-                    true => Cell { min: -spill, max: demand.max(0.0), size: demand.max(1.0), ..blank },
+                    true => IntervalOffer { min: -spill, max: demand.max(0.0), size: demand.max(1.0), ..blank },
                     false => blank,
                 }
             }));
         }
     }
 
-    /// A cell fixed at zero, with no ramp limits, whose cost follows `steps`.
-    pub fn priced_cell(&mut self, steps: &[Step]) -> Cell {
+    /// An offer fixed at zero, with no ramp limits, whose cost follows `steps`.
+    pub fn priced_offer(&mut self, steps: &[Step]) -> IntervalOffer {
         let first_step = self.steps.len() as u32;
         self.steps.extend_from_slice(steps);
-        Cell {
+        IntervalOffer {
             min: 0.0,
             max: 0.0,
             down: f64::INFINITY,
@@ -132,61 +134,61 @@ impl Window {
     }
 
     #[inline]
-    pub fn span(&self, chain: usize) -> Range<usize> {
-        chain * self.len..(chain + 1) * self.len
+    pub fn span(&self, device: usize) -> Range<usize> {
+        device * self.len..(device + 1) * self.len
     }
 
-    pub fn cell_mut(&mut self, chain: usize, interval: usize) -> &mut Cell {
-        &mut self.cells[chain * self.len + interval]
+    pub fn offer_mut(&mut self, device: usize, interval: usize) -> &mut IntervalOffer {
+        &mut self.offers[device * self.len + interval]
     }
 
     #[inline(always)]
-    pub fn steps_of(&self, cell: &Cell) -> &[Step] {
-        &self.steps[cell.first_step as usize..(cell.first_step + cell.step_count) as usize]
+    pub fn steps_of(&self, offer: &IntervalOffer) -> &[Step] {
+        &self.steps[offer.first_step as usize..(offer.first_step + offer.step_count) as usize]
     }
 
-    /// The prices of the cell's steps just below and just above `mw`.
+    /// The prices of the offer's steps just below and just above `mw`.
     #[inline(always)]
-    pub fn step_prices(&self, cell: &Cell, mw: f64, tolerance: f64) -> (f64, f64) {
-        let first = &self.steps[cell.first_step as usize];
-        if cell.step_count == 1 {
+    pub fn step_prices(&self, offer: &IntervalOffer, mw: f64, tolerance: f64) -> (f64, f64) {
+        let first = &self.steps[offer.first_step as usize];
+        if offer.step_count == 1 {
             return (first.price, first.price);
         }
-        if cell.step_count == 2 {
-            let second = self.steps[cell.first_step as usize + 1].price;
+        if offer.step_count == 2 {
+            let second = self.steps[offer.first_step as usize + 1].price;
             let price = |is_first: bool| if is_first { first.price } else { second };
             return (price(first.up_to_mw >= mw - tolerance), price(first.up_to_mw > mw + tolerance));
         }
-        step_prices(self.steps_of(cell), mw, tolerance)
+        step_prices(self.steps_of(offer), mw, tolerance)
     }
 
-    /// The marginal offer just below and just above `mw`, ignoring the cell's limits.
+    /// The marginal offer just below and just above `mw`, ignoring the offer's limits.
     #[inline(always)]
-    pub fn marginal_range(&self, cell: &Cell, mw: f64, tolerance: f64) -> (f64, f64) {
-        let (below, above) = self.step_prices(cell, mw, tolerance);
-        let rest = cell.adder + cell.curvature * mw;
+    pub fn marginal_range(&self, offer: &IntervalOffer, mw: f64, tolerance: f64) -> (f64, f64) {
+        let (below, above) = self.step_prices(offer, mw, tolerance);
+        let rest = offer.adder + offer.curvature * mw;
         (below + rest, above + rest)
     }
 
-    /// The prices at which `mw` is the cell's best output. At a limit, one end is infinite.
+    /// The prices at which `mw` is the offer's best output. At a limit, one end is infinite.
     #[inline(always)]
-    pub fn supporting_prices(&self, cell: &Cell, mw: f64, tolerance: f64) -> (f64, f64) {
-        let (below, above) = self.marginal_range(cell, mw, tolerance);
+    pub fn supporting_prices(&self, offer: &IntervalOffer, mw: f64, tolerance: f64) -> (f64, f64) {
+        let (below, above) = self.marginal_range(offer, mw, tolerance);
         (
-            if mw <= cell.min + tolerance { f64::NEG_INFINITY } else { below },
-            if mw >= cell.max - tolerance { f64::INFINITY } else { above },
+            if mw <= offer.min + tolerance { f64::NEG_INFINITY } else { below },
+            if mw >= offer.max - tolerance { f64::INFINITY } else { above },
         )
     }
 
-    /// The offered cost in $/h of a cell at `mw`.
-    pub fn cost(&self, cell: &Cell, mw: f64) -> f64 {
-        step_total(self.steps_of(cell), mw) + (cell.adder + cell.curvature * mw / 2.0) * mw
+    /// The offered cost in $/h of an offer at `mw`.
+    pub fn cost(&self, offer: &IntervalOffer, mw: f64) -> f64 {
+        step_total(self.steps_of(offer), mw) + (offer.adder + offer.curvature * mw / 2.0) * mw
     }
 
     /// The size of the powers in play, which sets every tolerance in MW.
     pub fn scale_mw(&self) -> f64 {
         let total = |buses: &[f64]| buses.iter().map(|mw| mw.abs()).sum::<f64>();
-        let started: f64 = self.chains.iter().filter_map(|chain| chain.start).map(f64::abs).sum();
+        let started: f64 = self.devices.iter().filter_map(|device| device.start).map(f64::abs).sum();
         self.demand.chunks(self.buses).map(total).fold(started.max(1000.0), f64::max)
     }
 }

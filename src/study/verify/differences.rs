@@ -126,7 +126,7 @@ impl Prober {
         let Clearing { window, solution, binding, interval, .. } = *clearing;
         let step_mw = sign * STEP * window.scale_mw();
         self.window.clone_from(window);
-        let (bus, own_cell) = match target {
+        let (bus, own_offer) = match target {
             Target::Bus(bus) => {
                 self.window.demand[binding * window.buses + bus.index()] += step_mw;
                 (bus.index(), None)
@@ -135,7 +135,7 @@ impl Prober {
                 if !pin(&mut self.window, unit, binding, solution.output(unit.index(), binding) - step_mw) {
                     return Ok(None);
                 }
-                (window.chains[unit.index()].bus, Some(window.span(unit.index()).start + binding))
+                (window.devices[unit.index()].bus, Some(window.span(unit.index()).start + binding))
             }
         };
         let price_scale = largest_price(window, solution);
@@ -143,13 +143,13 @@ impl Prober {
         extend_shortage(&mut self.window, clearing.offers.len() + bus, 2.0 * step_mw.abs(), last_resort);
         self.solver.start_from(solution);
         let moved = self.solver.solve_for_prices(&self.window)?;
-        let rise = |cell: usize| {
+        let rise = |offer: usize| {
             let cost = |solution: &Solution| {
-                self.window.cost(&self.window.cells[cell], solution.output(cell / window.len, cell % window.len))
+                self.window.cost(&self.window.offers[offer], solution.output(offer / window.len, offer % window.len))
             };
             cost(moved) - cost(solution)
         };
-        let rise: f64 = (0..window.cells.len()).filter(|&cell| Some(cell) != own_cell).map(rise).sum();
+        let rise: f64 = (0..window.offers.len()).filter(|&offer| Some(offer) != own_offer).map(rise).sum();
         let tolerance = ROUNDING * price_scale.max(largest_price(window, moved));
         Ok(Some(Difference { target, interval, sign, slope: rise / step_mw, tolerance }))
     }
@@ -162,18 +162,18 @@ fn largest_price(window: &Window, solution: &Solution) -> f64 {
 
 /// Fixes a unit's output in one interval, in place of its limits there. Says whether its ramps allow that.
 fn pin(window: &mut Window, unit: UnitId, pinned: usize, mw: f64) -> bool {
-    let (start, span) = (window.chains[unit.index()].start, window.span(unit.index()));
-    let cells = &mut window.cells[span];
-    (cells[pinned].min, cells[pinned].max) = (mw, mw);
+    let (start, span) = (window.devices[unit.index()].start, window.span(unit.index()));
+    let offers = &mut window.offers[span];
+    (offers[pinned].min, offers[pinned].max) = (mw, mw);
     // The earlier intervals are narrowed to what can still reach it, so no schedule runs into a dead end.
     for at in (0..pinned).rev() {
-        let next = cells[at + 1];
-        (cells[at].min, cells[at].max) =
-            (cells[at].min.max(next.min - next.up), cells[at].max.min(next.max + next.down));
+        let next = offers[at + 1];
+        (offers[at].min, offers[at].max) =
+            (offers[at].min.max(next.min - next.up), offers[at].max.min(next.max + next.down));
     }
     let mut reach = start.map_or((f64::MIN, f64::MAX), |start| (start, start));
-    cells.iter().all(|cell| {
-        reach = (cell.min.max(reach.0 - cell.down), cell.max.min(reach.1 + cell.up));
+    offers.iter().all(|offer| {
+        reach = (offer.min.max(reach.0 - offer.down), offer.max.min(reach.1 + offer.up));
         reach.0 <= reach.1
     })
 }
@@ -182,13 +182,13 @@ fn pin(window: &mut Window, unit: UnitId, pinned: usize, mw: f64) -> bool {
 /// Every perturbed window then has a solution.
 fn extend_shortage(window: &mut Window, slack: usize, by_mw: f64, price: f64) {
     for at in 0..window.len {
-        let cell = *window.cell_mut(slack, at);
-        let mut steps = window.steps_of(&cell).to_vec();
-        steps.iter_mut().for_each(|step| step.up_to_mw = step.up_to_mw.min(cell.max));
+        let offer = *window.offer_mut(slack, at);
+        let mut steps = window.steps_of(&offer).to_vec();
+        steps.iter_mut().for_each(|step| step.up_to_mw = step.up_to_mw.min(offer.max));
         steps.dedup_by_key(|step| step.up_to_mw);
         steps.push(Step { up_to_mw: f64::MAX, price });
-        let extended = window.priced_cell(&steps);
-        *window.cell_mut(slack, at) =
-            crate::solver::Cell { min: cell.min, max: cell.max + by_mw, size: cell.size, ..extended };
+        let extended = window.priced_offer(&steps);
+        *window.offer_mut(slack, at) =
+            crate::solver::IntervalOffer { min: offer.min, max: offer.max + by_mw, size: offer.size, ..extended };
     }
 }
