@@ -1,11 +1,12 @@
 //! Agent files, and the `[strategies]` table of a scenario.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
-use super::builtin::AGENTS;
+use super::builtin::{AGENTS, builtin_agents, unused_edit};
+use super::format::check_format;
 use super::node::{Node, Value};
 use super::overrides::Override;
-use super::scenario::check_format;
 use super::sources::{Document, Sources};
 use crate::error::Result;
 use crate::model::{Scenario, Setting, StrategySpec};
@@ -15,6 +16,12 @@ use crate::strategy::Registry;
 pub(crate) fn load_agent(path_or_builtin: &str, intervals: usize, registry: &Registry) -> Result<StrategySpec> {
     let document = Sources::default().document("agent", path_or_builtin, None, &AGENTS)?;
     read_spec(Some(document.name), &document.root, intervals, registry)
+}
+
+/// What [`load_agent`] assumes of this file or name.
+pub(crate) fn agent_warnings(path_or_builtin: &str) -> Vec<String> {
+    let builtin = builtin_agents().into_iter().find(|builtin| builtin.name == path_or_builtin);
+    builtin.filter(|_| !Path::new(path_or_builtin).is_file()).iter().filter_map(unused_edit).collect()
 }
 
 /// Gives each agent that `strategies` or an override names its strategy.

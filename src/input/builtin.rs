@@ -1,5 +1,7 @@
 //! The scenario and agent files that are compiled in.
 
+use std::path::Path;
+
 use include_dir::{Dir, include_dir};
 
 pub(super) static SCENARIOS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
@@ -34,4 +36,12 @@ pub(super) fn builtins(folder: &'static Dir<'static>) -> Vec<Builtin> {
         .collect();
     found.sort_by_key(|builtin| builtin.name);
     found
+}
+
+/// Someone who edits the file from `truebid new NAME`, and then gives NAME, still gets the built-in.
+pub(super) fn unused_edit(builtin: &Builtin) -> Option<String> {
+    let Builtin { name, text, .. } = builtin;
+    let file = format!("{name}.toml");
+    let is_edited = Path::new(&file).is_file() && std::fs::read(&file).ok()? != text.as_bytes();
+    is_edited.then(|| format!("{name} is the built-in, which differs from {file} here. For that file, write {file}"))
 }

@@ -4,6 +4,7 @@ use super::load;
 use super::node::{ANY_MW, Node, Value};
 use super::place::Place;
 use super::sources::Sources;
+use super::text::trimmed;
 use crate::error::Result;
 use crate::model::limits::MAX_DAY_CELLS;
 use crate::model::{Demand, Forecast, MarketDesign, Network, Profile, WindowLength};
@@ -56,9 +57,12 @@ fn read_inline(mw: &Node) -> Result<Loads> {
     if let Value::Table(_) = mw.value {
         for (bus, node) in mw.entries() {
             let key = format!("mw.{bus}");
-            let name = Node::new(Value::Text(bus.into()), &node.place).name("bus")?;
-            if name != bus {
+            let name = Node::new(Value::Text(bus.into()), &node.place).bus("bus")?;
+            if trimmed(bus) != bus {
                 return Err(node.error(format!("the bus name \"{bus}\" has spaces around it. Remove them")));
+            }
+            if name != bus && mw.get(&name).is_some() {
+                return Err(node.error(format!("{key} and mw.{name} are one bus. Keep one")));
             }
             series.push((name, node.numbers(&key, ANY_MW)?, node, key));
         }

@@ -122,7 +122,7 @@ impl Reader<'_> {
             let missing = || table.error(format!("bus is missing. Give one of: {}", some_of(known)));
             return if known.len() == 1 { Ok(BusId::FIRST) } else { Err(missing()) };
         };
-        let name = node.name("bus")?;
+        let name = node.bus("bus")?;
         self.buses.get(name.as_str()).copied().ok_or_else(|| {
             let unknown = unknown_name("bus", &name, known.iter().map(String::as_str));
             node.error(format!("{unknown}; or add a line to it"))

@@ -1,32 +1,38 @@
 //! Files in, a validated model out.
 //!
 //! Bytes become text (`text`), text becomes a tree whose values remember where they were written
-//! (`node`), CSV rows and `--set` flags join that tree, and one set of checks turns it into a model.
+//! (`parse`, `node`), CSV rows and `--set` flags join that tree, and one set of checks turns it into a model.
 
 mod agent;
 mod builtin;
 mod csv;
 mod demand;
+mod format;
 mod generators;
 mod import;
 mod load;
 mod market;
 mod network;
 mod node;
+mod origin;
 mod overrides;
+mod parse;
 mod place;
+mod request;
 mod scenario;
-pub(crate) mod slips;
 mod sources;
 #[cfg(test)]
 mod tests;
 mod text;
+mod warnings;
 
-pub(crate) use agent::load_agent;
+pub(crate) use agent::{agent_warnings, load_agent};
 pub(crate) use builtin::{Builtin, builtin_agents, builtin_scenarios};
 pub(crate) use import::{ImportOptions, Imported, import};
+pub(crate) use origin::Origin;
 pub(crate) use overrides::Override;
+pub(crate) use request::Request;
 #[cfg(test)]
-pub(crate) use scenario::parse_scenario;
-pub(crate) use scenario::{Loaded, load_scenario};
+pub(crate) use request::{load_scenario, parse_scenario};
+pub(crate) use scenario::Loaded;
 pub(crate) use sources::SourceFile;

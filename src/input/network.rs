@@ -22,7 +22,7 @@ pub(super) fn read_lines(tables: &[Node]) -> Result<Vec<NamedLine>> {
 fn read_line(table: &Node) -> Result<NamedLine> {
     table.only_keys("line", &["from", "to", "reactance", "limit_mw", "shift_mw"])?;
     let (from, to) = (table.required("from", "\"north\"")?, table.required("to", "\"south\"")?);
-    let ends = [(from.name("from")?, from.place.clone()), (to.name("to")?, to.place.clone())];
+    let ends = [(from.bus("from")?, from.place.clone()), (to.bus("to")?, to.place.clone())];
     if ends[0].0 == ends[1].0 {
         let bus = quoted(&ends[0].0);
         return Err(to.or_flag(Some(from)).error(format!("this line joins bus {bus} to itself. Name two buses")));
@@ -41,7 +41,7 @@ fn read_line(table: &Node) -> Result<NamedLine> {
 pub(super) fn named_buses(lines: &[NamedLine], generators: &[Node]) -> Vec<String> {
     let mut names: Vec<String> = lines.iter().flat_map(|line| &line.ends).map(|end| end.0.clone()).collect();
     if names.is_empty() {
-        names.extend(generators.iter().filter_map(|unit| unit.get("bus")?.name("bus").ok()));
+        names.extend(generators.iter().filter_map(|unit| unit.get("bus")?.bus("bus").ok()));
     }
     let mut seen = HashSet::new();
     names.retain(|name| seen.insert(name.clone()));

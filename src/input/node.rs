@@ -2,12 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use toml::Spanned;
-use toml::de::{DeTable, DeValue};
-
-use super::place::{LineStarts, Place, number_text, quoted};
-use super::sources::Source;
-use super::text::trimmed;
+use super::place::{Place, number_text, quoted};
+use super::text::{trimmed, without_zero_fraction};
 use crate::error::{Error, Result, unknown_name};
 use crate::model::limits::{MAX_MW, MAX_PRICE};
 
@@ -39,31 +35,6 @@ impl Node {
 
     pub fn empty_table(place: &Place) -> Self {
         Self::new(Value::Table(Vec::new()), place)
-    }
-
-    /// Parses a TOML file.
-    pub fn parse(source: &Source) -> Result<Self> {
-        let lines = LineStarts::new(&source.text);
-        let place_of = |offset: usize| source.place.line(lines.line_of(offset));
-        match DeTable::parse(&source.text) {
-            Ok(table) => Ok(Self::new(convert_table(table.get_ref(), &place_of), &source.place)),
-            Err(error) => {
-                let offset = error.span().map_or(0, |span| span.start);
-                let line = source.text.lines().nth(lines.line_of(offset) - 1).unwrap_or_default().trim();
-                let problem = format!("{} is not valid TOML: {}", quoted(line), error.message());
-                Err(place_of(offset).error(problem + syntax_hint(line)))
-            }
-        }
-    }
-
-    /// Parses a flag's value: TOML, or else bare text.
-    pub fn parse_value(text: &str, place: &Place) -> Self {
-        match DeValue::parse(text) {
-            Ok(value) => convert(&value, &|_| place.clone()),
-            Err(_) if text == "none" => Self::new(Value::Unset, place),
-            // Shell users write .5, which TOML does not allow.
-            Err(_) => Self::new(text.parse().map_or_else(|_| Value::Text(text.into()), Value::Number), place),
-        }
     }
 
     pub fn error(&self, message: impl Into<String>) -> Error {
@@ -192,6 +163,13 @@ impl Node {
         items.map(|(index, item)| item.number(&format!("{key}, value {}", index + 1), range.clone())).collect()
     }
 
+    pub fn flag(&self, key: &str) -> Result<bool> {
+        match self.value {
+            Value::Flag(flag) => Ok(flag),
+            _ => Err(self.wrong(key, "Write true or false")),
+        }
+    }
+
     pub fn text(&self, key: &str) -> Result<&str> {
         match &self.value {
             Value::Text(text) => Ok(text),
@@ -210,45 +188,13 @@ impl Node {
         }
     }
 
+    /// The name of a bus.
+    pub fn bus(&self, key: &str) -> Result<String> {
+        self.name(key).map(|name| without_zero_fraction(&name).into())
+    }
+
     /// Of two values that conflict, the one to name: a flag's, since the file was fine without it.
     pub fn or_flag<'a>(&'a self, other: Option<&'a Self>) -> &'a Self {
         other.filter(|other| other.place.is_flag()).unwrap_or(self)
     }
-}
-
-fn syntax_hint(line: &str) -> &'static str {
-    let value = line.split_once('=').map_or("", |(_, value)| value.trim());
-    if line.contains(['“', '”', '‘', '’']) {
-        ". Use straight quotes"
-    } else if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
-        ". Replace its no-break space with a plain one"
-    } else if line.contains('\\') {
-        ". Write paths with / instead of \\"
-    } else if value.starts_with(|c: char| c.is_ascii_digit()) && value.contains(',') {
-        ". Write numbers with a decimal point and no thousands separator, and lists in [ ]"
-    } else {
-        ""
-    }
-}
-
-fn convert(value: &Spanned<DeValue<'_>>, place_of: &dyn Fn(usize) -> Place) -> Node {
-    let place = place_of(value.span().start);
-    let value = match value.get_ref() {
-        DeValue::String(text) => Value::Text(text.to_string()),
-        DeValue::Integer(integer) => {
-            Value::Number(i128::from_str_radix(integer.as_str(), integer.radix()).map_or(f64::NAN, |n| n as f64))
-        }
-        DeValue::Float(float) => Value::Number(float.as_str().parse().unwrap_or(f64::NAN)),
-        DeValue::Boolean(flag) => Value::Flag(*flag),
-        DeValue::Datetime(datetime) => Value::Text(datetime.to_string()),
-        DeValue::Array(items) => Value::List(items.iter().map(|item| convert(item, place_of)).collect()),
-        DeValue::Table(table) => convert_table(table, place_of),
-    };
-    Node { value, place }
-}
-
-fn convert_table(table: &DeTable<'_>, place_of: &dyn Fn(usize) -> Place) -> Value {
-    let mut entries: Vec<_> = table.iter().collect();
-    entries.sort_by_key(|(key, _)| key.span().start);
-    Value::Table(entries.iter().map(|(key, value)| (key.get_ref().to_string(), convert(value, place_of))).collect())
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::node::{Node, Value};
+use super::parse::DEEPEST;
 use super::place::Place;
 use crate::error::{Result, unknown_name};
 
@@ -39,7 +40,6 @@ impl Override {
     }
 
     fn from_flag(flag: String, key: &str, value: &str) -> Result<Self> {
-        const DEEPEST: usize = 32;
         let place = Place::Flag(flag.into());
         let mut in_quotes = false;
         let parts = key.split(|c| is_unquoted(c, '.', &mut in_quotes));

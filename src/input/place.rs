@@ -11,15 +11,22 @@ pub(super) enum Place {
     Line(Arc<str>, usize),
     /// The flag with its argument, as typed.
     Flag(Arc<str>),
+    /// The name of a program's data, and then the path to a value in it.
+    Key(Arc<str>),
 }
 
 impl Place {
-    /// A line of the same file. A flag has no lines.
+    /// A line of the same file. Flags and keys have no lines.
     pub fn line(&self, line: usize) -> Self {
         match self {
             Self::File(file) | Self::Line(file, _) => Self::Line(file.clone(), line),
-            Self::Flag(_) => self.clone(),
+            Self::Flag(_) | Self::Key(_) => self.clone(),
         }
+    }
+
+    /// One `step` further into a program's data.
+    pub fn within(&self, step: &str) -> Self {
+        Self::Key(format!("{self}{step}").into())
     }
 
     pub fn is_flag(&self) -> bool {
@@ -34,7 +41,7 @@ impl Place {
 impl fmt::Display for Place {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::File(text) | Self::Flag(text) => formatter.write_str(text),
+            Self::File(text) | Self::Flag(text) | Self::Key(text) => formatter.write_str(text),
             Self::Line(file, line) => write!(formatter, "{file}, line {line}"),
         }
     }

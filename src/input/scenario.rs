@@ -1,18 +1,16 @@
 //! Puts a whole scenario together.
 
 use super::agent::assign_strategies;
-use super::builtin::SCENARIOS;
+use super::format::check_format;
 use super::node::{Node, Value};
 use super::overrides::Override;
-use super::place::some_of;
 use super::sources::{Document, SourceFile, Sources};
-use super::{csv, demand, generators, market, network};
-use crate::error::{Error, Result};
+use super::{csv, demand, generators, market, network, warnings};
+use crate::error::Result;
 use crate::model::Scenario;
 use crate::model::limits::{MAX_GENERATORS, MAX_LINES};
 use crate::strategy::Registry;
 
-const FORMAT: f64 = 1.0;
 const SYSTEM_KEYS: &[&str] = &["generators", "lines", "ramp_scale"];
 const FORECAST_KEYS: &[&str] = &["sigma", "table"];
 const KEYS: &[&str] =
@@ -25,55 +23,6 @@ pub(crate) struct Loaded {
     pub warnings: Vec<String>,
     /// The scenario itself, then every file that it names.
     pub files: Vec<SourceFile>,
-}
-
-impl Scenario {
-    /// Reads and checks a scenario file, or the built-in scenario of that name.
-    ///
-    /// ```
-    /// let scenario = truebid::Scenario::load("example-1")?;
-    /// assert_eq!(scenario.generators()[1].ramp_up_mw_per_hour(), 50.0);
-    /// # Ok::<(), truebid::Error>(())
-    /// ```
-    pub fn load(path_or_builtin: &str) -> Result<Self> {
-        Self::load_with(path_or_builtin, &[], &Registry::default())
-    }
-
-    /// Like [`load`](Self::load), with `overrides` written as for `--set`, and with the strategies of `registry`.
-    ///
-    /// ```
-    /// use truebid::{Registry, Scenario};
-    ///
-    /// let scenario = Scenario::load_with("example-1", &["generator.G2.capacity_mw=300"], &Registry::default())?;
-    /// assert_eq!(scenario.generators()[1].capacity_mw(), 300.0);
-    /// # Ok::<(), truebid::Error>(())
-    /// ```
-    pub fn load_with(path_or_builtin: &str, overrides: &[&str], registry: &Registry) -> Result<Self> {
-        let overrides: Vec<Override> = overrides.iter().map(|text| Override::parse(text)).collect::<Result<_>>()?;
-        Ok(load_scenario(path_or_builtin, &overrides, registry)?.scenario)
-    }
-}
-
-/// Reads and checks a scenario. An existing file wins over a built-in name.
-pub(crate) fn load_scenario(path_or_builtin: &str, overrides: &[Override], registry: &Registry) -> Result<Loaded> {
-    let mut sources = Sources::default();
-    let document = sources.document("scenario", path_or_builtin, None, &SCENARIOS)?;
-    assemble(document, overrides, registry, sources).map_err(|error| {
-        // A flag can also break a line that it does not touch, as a longer window does a forecast table.
-        let message = error.to_string();
-        if overrides.is_empty() || overrides.iter().any(|flag| message.starts_with(&flag.to_string())) {
-            return error;
-        }
-        Error::input(format!("{message} (with {})", some_of(overrides)))
-    })
-}
-
-#[cfg(test)]
-pub(crate) fn parse_scenario(name: &str, toml_text: &str) -> Result<Scenario> {
-    let sources = Sources::default();
-    let source = super::sources::Source { place: super::place::Place::File(name.into()), text: toml_text.into() };
-    let document = Document { name: name.into(), root: Node::parse(&source)?, folder: sources.folder.clone() };
-    Ok(assemble(document, &[], &Registry::default(), sources)?.scenario)
 }
 
 pub(super) fn assemble(
@@ -135,6 +84,7 @@ pub(super) fn assemble(
     let mut scenario = Scenario { name, market, network, generators, agents, demand, forecast };
     let strategies = root.remove("strategies").unwrap_or_else(|| Node::empty_table(&root.place));
     assign_strategies(&mut scenario, strategies, overrides_of(Some("strategies")), registry, &mut sources)?;
+    sources.warnings.extend(warnings::of_scenario(&scenario));
     Ok(Loaded { scenario, warnings: sources.warnings, files: sources.files })
 }
 
@@ -148,15 +98,4 @@ fn check_placement(root: &Node) -> Result<()> {
         }
     }
     Ok(())
-}
-
-pub(super) fn check_format(format: &Node) -> Result<()> {
-    match format.value {
-        Value::Number(FORMAT) => Ok(()),
-        Value::Number(newer) if newer > FORMAT => Err(format.error(format!(
-            "format = {} is newer than this truebid, which reads format {FORMAT}. Upgrade truebid",
-            format.shown()
-        ))),
-        _ => Err(format.wrong("format", "Write format = 1")),
-    }
 }

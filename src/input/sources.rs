@@ -8,10 +8,11 @@ use include_dir::Dir;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::builtin::builtins;
+use super::builtin::{builtins, unused_edit};
 use super::node::Node;
+use super::origin::Origin;
 use super::place::{Place, quoted};
-use super::text::decode;
+use super::text::{Source, decode};
 use crate::error::{Error, Result, unknown_name};
 use crate::model::limits::{MAX_FILE_BYTES, MAX_TOML_BYTES};
 
@@ -21,11 +22,6 @@ pub(crate) struct SourceFile {
     /// As the user or the scenario wrote it.
     pub path: String,
     pub sha256: String,
-}
-
-pub(super) struct Source {
-    pub place: Place,
-    pub text: String,
 }
 
 /// Where relative paths start.
@@ -61,6 +57,16 @@ impl Sources {
         self.warnings.push(format!("{place}: {}", message.as_ref()));
     }
 
+    /// Reads the `what` that a user or a program gives. `compiled_in` holds the built-in ones.
+    pub fn open(&mut self, what: &str, origin: &Origin, compiled_in: &'static Dir<'static>) -> Result<Document> {
+        let (name, root) = match origin {
+            Origin::Named(written) => return self.document(what, written, None, compiled_in),
+            Origin::Toml { name, text } => (name, Node::parse(&self.record(name, name, text.as_bytes())?)?),
+            Origin::Tree { name, tree } => (name, Node::from_tree(tree, &Place::Key(name.as_str().into()), 0)?),
+        };
+        Ok(Document { name: name.clone(), root, folder: Folder::Disk(PathBuf::new()) })
+    }
+
     /// Reads the TOML file at `written`, or else the built-in `what` of that name.
     pub fn document(
         &mut self,
@@ -80,6 +86,7 @@ impl Sources {
         }
         let known = builtins(compiled_in);
         if let Some(builtin) = known.iter().find(|builtin| builtin.name == written) {
+            self.warnings.extend(unused_edit(builtin).filter(|_| named_at.is_none()));
             let source = self.record(written, written, builtin.text.as_bytes())?;
             let folder = Folder::Builtin(compiled_in);
             return Ok(Document { name: written.into(), root: Node::parse(&source)?, folder });

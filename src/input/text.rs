@@ -16,6 +16,11 @@ const NOT_TEXT: [(&[u8], &str); 7] = [
     (b"\0\0\xFE\xFF", "UTF-32. Save it as UTF-8"),
 ];
 
+pub(super) struct Source {
+    pub place: Place,
+    pub text: String,
+}
+
 /// Decodes a file, and ends every line with `\n`.
 pub(super) fn decode(bytes: &[u8], file: &Place, warnings: &mut Vec<String>) -> Result<String> {
     if let Some((_, what)) = NOT_TEXT.iter().find(|(start, _)| bytes.starts_with(start)) {
@@ -53,6 +58,15 @@ pub(super) fn decode(bytes: &[u8], file: &Place, warnings: &mut Vec<String>) -> 
 /// Without the spaces around it, even those of no width.
 pub(super) fn trimmed(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
+}
+
+/// pandas writes the whole number 1 as 1.0 once its column has a blank.
+pub(super) fn without_zero_fraction(name: &str) -> &str {
+    let is_whole = |digits: &str| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+    match name.split_once(['.', ',']) {
+        Some((whole, "0" | "00")) if is_whole(whole) => whole,
+        _ => name,
+    }
 }
 
 /// UTF-16 shows itself by the zero byte in each Latin letter or digit.

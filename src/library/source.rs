@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
+use serde::Serialize;
+
 use crate::error::{Error, Result};
-use crate::input::{Loaded, Override, builtin_scenarios, load_scenario, slips};
+use crate::input::{Loaded, Origin, Override, Request};
 use crate::model::Scenario;
 use crate::strategy::Registry;
 
@@ -13,29 +15,60 @@ use crate::strategy::Registry;
 /// no changes, and so no sweep.
 #[derive(Debug, Clone)]
 pub struct ScenarioSource {
-    origin: Origin,
+    stage: Stage,
     set: Vec<String>,
 }
 
 #[derive(Debug, Clone)]
-enum Origin {
-    PathOrBuiltin(String),
+enum Stage {
+    Unread(Origin),
     Checked(Box<Scenario>),
 }
 
 impl From<&str> for ScenarioSource {
     fn from(path_or_builtin: &str) -> Self {
-        Self { origin: Origin::PathOrBuiltin(path_or_builtin.into()), set: Vec::new() }
+        Self::new(Stage::Unread(Origin::Named(path_or_builtin.into())))
     }
 }
 
 impl From<Scenario> for ScenarioSource {
     fn from(scenario: Scenario) -> Self {
-        Self { origin: Origin::Checked(Box::new(scenario)), set: Vec::new() }
+        Self::new(Stage::Checked(Box::new(scenario)))
     }
 }
 
 impl ScenarioSource {
+    fn new(stage: Stage) -> Self {
+        Self { stage, set: Vec::new() }
+    }
+
+    /// The text of a scenario file. Its paths start at the working folder.
+    pub fn toml(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Self::new(Stage::Unread(Origin::Toml { name: name.into(), text: text.into() }))
+    }
+
+    /// A scenario built in code: any data with the keys of a file, checked as a file is.
+    ///
+    /// `format` may be left out. `None`, null and a number that is not finite are each a key left out.
+    /// An error names the path to its key, with lists indexed from 0.
+    ///
+    /// ```
+    /// use truebid::{Registry, ScenarioSource};
+    ///
+    /// let market = serde_json::json!({
+    ///     "demand": { "mw": [420, 590] },
+    ///     "generator": [{ "name": "G1", "capacity_mw": -600, "cost": 25 }],
+    /// });
+    /// let error = ScenarioSource::data("mine", market)?.load(&Registry::default()).unwrap_err();
+    /// assert!(error.to_string().starts_with("mine.generator[0].capacity_mw: "));
+    /// # Ok::<(), truebid::Error>(())
+    /// ```
+    pub fn data(name: impl Into<String>, data: impl Serialize) -> Result<Self> {
+        let name = name.into();
+        let tree = serde_json::to_value(data).map_err(|error| Error::input(error.to_string()).at(&name))?;
+        Ok(Self::new(Stage::Unread(Origin::Tree { name, tree })))
+    }
+
     /// Changes a key, written as for `--set`: `"market.window=2"`.
     pub fn set(mut self, change: impl Into<String>) -> Self {
         self.set.push(change.into());
@@ -51,17 +84,10 @@ impl ScenarioSource {
     pub(crate) fn load_with(&self, more: &[Override], registry: &Registry) -> Result<Loaded> {
         let mut overrides: Vec<Override> = self.set.iter().map(|text| Override::parse(text)).collect::<Result<_>>()?;
         overrides.extend_from_slice(more);
-        match &self.origin {
-            Origin::PathOrBuiltin(name) => {
-                slips::refuse_other_kinds(name)?;
-                let mut loaded = load_scenario(name, &overrides, registry)?;
-                loaded.warnings.extend(slips::unused_edit(name, &builtin_scenarios()));
-                loaded.warnings.extend(slips::percentages(&loaded.scenario));
-                loaded.warnings.extend(slips::split_owner(&loaded.scenario));
-                Ok(loaded)
-            }
-            Origin::Checked(scenario) if overrides.is_empty() => Ok(Loaded::from(Scenario::clone(scenario))),
-            Origin::Checked(scenario) => Err(Error::input(format!(
+        match &self.stage {
+            Stage::Unread(origin) => Request { overrides, ..Request::new(origin.clone()) }.load(registry),
+            Stage::Checked(scenario) if overrides.is_empty() => Ok(Loaded::from(Scenario::clone(scenario))),
+            Stage::Checked(scenario) => Err(Error::input(format!(
                 "{} is already loaded, so its keys cannot change. Give its path, name or data instead",
                 scenario.name
             ))),
@@ -70,8 +96,8 @@ impl ScenarioSource {
 
     /// Refuses a source that can be read only once.
     pub(crate) fn check_rereadable(&self) -> Result<()> {
-        match &self.origin {
-            Origin::PathOrBuiltin(name)
+        match &self.stage {
+            Stage::Unread(Origin::Named(name))
                 if Path::new(name).metadata().is_ok_and(|kind| !kind.is_file() && !kind.is_dir()) =>
             {
                 Err(Error::input(format!("{name} is a pipe, but each cell reads it again. Save it to a file")))

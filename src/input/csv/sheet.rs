@@ -5,7 +5,7 @@ use csv::{ReaderBuilder, StringRecord};
 use super::field::{is_unit, split_unit, squash};
 use crate::error::Result;
 use crate::input::place::{Place, quoted};
-use crate::input::sources::Source;
+use crate::input::text::Source;
 use crate::input::text::trimmed;
 
 /// Of equally good delimiters the last wins. That is the comma, for a file of one column.

@@ -8,7 +8,8 @@ use crate::input::csv::{GENERATORS, LINES, LIST_MARK, Layout, STEP_MARK, needs_t
 use crate::input::node::{Node, Value};
 use crate::input::place::{Place, number_text, some_of};
 use crate::input::scenario::assemble;
-use crate::input::sources::{Document, Source, Sources};
+use crate::input::sources::{Document, Sources};
+use crate::input::text::Source;
 use crate::model::limits::MAX_PRICE;
 use crate::model::{Generator, MarketDesign, Scenario};
 use crate::strategy::Registry;

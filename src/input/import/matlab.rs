@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::input::place::{Place, quoted};
-use crate::input::sources::Source;
+use crate::input::text::Source;
 use crate::model::limits::MAX_LINES;
 
 /// No table of a market has more rows than that of its lines.

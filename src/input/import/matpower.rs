@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::input::network::{islands, largest_island};
 use crate::input::node::{Node, Value};
 use crate::input::place::{Place, number_text};
-use crate::input::sources::Source;
+use crate::input::text::Source;
 use crate::model::Line;
 use crate::model::limits::{MAX_BUSES, MAX_DAY_CELLS, MAX_GENERATORS, MAX_LINES, MAX_MW};
 

@@ -9,7 +9,8 @@ mod shape;
 
 use std::path::Path;
 
-use super::sources::{Source, Sources};
+use super::sources::Sources;
+use super::text::Source;
 use crate::error::{Error, Result};
 use crate::model::Scenario;
 

@@ -12,7 +12,7 @@ use super::case::{Case, Notes, list, polynomial_cost, stepped_cost, table, tidy}
 use crate::error::{Error, Result};
 use crate::input::node::{Node, Value};
 use crate::input::place::{LineStarts, Place, quoted};
-use crate::input::sources::Source;
+use crate::input::text::Source;
 use crate::model::Network;
 use crate::model::limits::MAX_GENERATORS;
 

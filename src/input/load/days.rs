@@ -23,9 +23,7 @@ pub(in crate::input) fn cut_into_days(
     let per_day = match (choice, per_day) {
         (None, Some(per_day)) if loads.dated => per_day,
         (None | Some(Node { value: Value::Flag(false), .. }), _) => return Ok(loads),
-        (Some(node), _) if node.value != Value::Flag(true) => {
-            return Err(node.wrong("cut_into_days", "Write true or false"));
-        }
+        (Some(node), _) if !node.flag("cut_into_days")? => return Ok(loads),
         (Some(node), _) if loads.samples.len() > 1 => {
             return Err(
                 node.error("cut_into_days needs one series, but the demand has samples. Remove one or the other")

@@ -9,7 +9,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
-use crate::model::{IntervalId, Scenario};
+use crate::model::IntervalId;
 
 const MARKS: [&str; 32] = [
     ",", ";", "\t", "|", "@", "\"", "'", "\n", "\r", " ", "#", "%", "[", "]", "{", "}", "(", ")", "=", "-", "+", ".",

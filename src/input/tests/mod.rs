@@ -3,6 +3,7 @@
 mod fuzz;
 mod loads;
 mod matpower;
+mod origins;
 mod pglib_uc;
 mod tables;
 
@@ -13,6 +14,7 @@ use tempfile::TempDir;
 
 use super::*;
 use crate::error::Result;
+use crate::model::Scenario;
 use crate::strategy::Registry;
 
 fn folder_with(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> TempDir {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::setup::{DEFAULT_BUDGET, DEFAULT_ENTRANTS, MAX_REPETITIONS, Options};
 use super::{Tournament, TournamentLog};
 use crate::error::{Error, Result};
-use crate::input::{builtin_agents, load_agent, slips};
+use crate::input::{agent_warnings, builtin_agents, load_agent};
 use crate::model::StrategySpec;
 use crate::model::limits::{MAX_DAYS, MAX_MARKET_DAYS};
 use crate::study::Lab;
@@ -61,7 +61,7 @@ impl TournamentOptions {
 fn load_entrants(sources: &[String], lab: &Lab) -> Result<Vec<StrategySpec>> {
     let builtins: Vec<&str> = builtin_agents().iter().map(|agent| agent.name).collect();
     let sources: Vec<&str> = sources.iter().map(String::as_str).collect();
-    sources.iter().filter_map(|name| slips::unused_edit(name, &builtin_agents())).for_each(|slip| lab.warn(slip));
+    sources.iter().flat_map(|name| agent_warnings(name)).for_each(|warning| lab.warn(warning));
     let expanded = sources.iter().flat_map(|source| match *source {
         "all" => builtins.iter().copied().filter(|builtin| !sources.contains(builtin)).collect(),
         one => vec![one],
