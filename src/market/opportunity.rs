@@ -47,8 +47,9 @@ impl<'a> PriceSignal<'a> {
         }));
         let (min, max) = offer.limits(interval);
         if let Some(product) = self.ramp_products.get(interval.index()) {
-            shift_around(pieces, (max - offer.ramp.up).max(min), 0.0, -product.up);
-            shift_around(pieces, (min + offer.ramp.down).min(max), product.down, 0.0);
+            let ramp = offer.ramp(interval + 1);
+            shift_around(pieces, (max - ramp.up).max(min), 0.0, -product.up);
+            shift_around(pieces, (min + ramp.down).min(max), product.down, 0.0);
         }
         (min, max)
     }

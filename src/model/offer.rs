@@ -10,7 +10,9 @@ pub(crate) struct Offer {
     pub adder: Series,
     pub min_mw: Series,
     pub capacity_mw: Series,
-    /// Per interval.
+    /// The limits on the step into each interval. The last also stands for all later ones.
+    pub ramps: Vec<Ramp>,
+    /// Into the first interval.
     pub ramp: Ramp,
     pub initial_mw: Option<f64>,
 }
@@ -23,10 +25,12 @@ impl Offer {
         }
         cost.quadratic = cost.quadratic * (1.0 + bid.markup) + bid.slope / 2.0;
 
-        let mut ramp = unit.ramp_mw_per_hour.per_interval(hours).scaled(bid.ramp_share);
+        let true_ramp = unit.ramp_mw_per_hour.per_interval(hours);
+        let mut ramps: Vec<Ramp> = bid.ramp_share.values().iter().map(|&share| true_ramp.scaled(share)).collect();
         let mut lowest_reachable = f64::NEG_INFINITY;
         if let Some(initial) = unit.initial_mw {
             // A unit that starts outside its limits cannot declare itself unable to get inside.
+            let ramp = &mut ramps[0];
             ramp.up = ramp.up.max(unit.min_mw.at(IntervalId::FIRST) - initial);
             ramp.down = ramp.down.max(initial - unit.capacity_mw.at(IntervalId::FIRST));
             lowest_reachable = initial - ramp.down;
@@ -45,7 +49,8 @@ impl Offer {
             adder: bid.adder.clone(),
             min_mw: unit.min_mw.clone(),
             capacity_mw,
-            ramp,
+            ramp: ramps[0],
+            ramps,
             initial_mw: unit.initial_mw,
         }
     }
@@ -53,7 +58,8 @@ impl Offer {
     /// Whether it is the same in every interval.
     #[inline]
     pub fn is_steady(&self) -> bool {
-        [&self.adder, &self.min_mw, &self.capacity_mw].iter().all(|series| matches!(series, Series::Constant(_)))
+        self.ramps.len() == 1
+            && [&self.adder, &self.min_mw, &self.capacity_mw].iter().all(|series| matches!(series, Series::Constant(_)))
     }
 
     /// The declared least and greatest output.
@@ -62,10 +68,17 @@ impl Offer {
         (self.min_mw.at(interval), self.capacity_mw.at(interval))
     }
 
-    /// How far the unit could rise and fall from `mw` within one interval.
+    /// The declared limits on the step into `interval`.
+    #[inline]
+    pub fn ramp(&self, interval: IntervalId) -> Ramp {
+        self.ramps[interval.index().min(self.ramps.len() - 1)]
+    }
+
+    /// How far the unit could rise and fall from `mw` in `interval`, by the next.
     pub fn ramp_room(&self, interval: IntervalId, mw: f64) -> Ramp {
         let (min, max) = self.limits(interval);
-        Ramp { up: self.ramp.up.min(max - mw).max(0.0), down: self.ramp.down.min(mw - min).max(0.0) }
+        let ramp = self.ramp(interval + 1);
+        Ramp { up: ramp.up.min(max - mw).max(0.0), down: ramp.down.min(mw - min).max(0.0) }
     }
 
     /// The offered cost in $/h.
@@ -110,7 +123,7 @@ mod tests {
     #[test]
     fn declared_capacity_stays_within_reach_of_the_declared_ramp() {
         let offer = Offer::new(&unit(), &Bid::truthful().with_capacity_share(0.0).with_ramp_share(0.5), 0.25);
-        assert_eq!(offer.ramp, Ramp { up: 15.0, down: 30.0 });
+        assert_eq!(offer.ramp(IntervalId::FIRST), Ramp { up: 15.0, down: 30.0 });
         assert_eq!(offer.limits(IntervalId::FIRST), (20.0, 270.0));
     }
 }

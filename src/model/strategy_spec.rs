@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::Bid;
+use super::{Bid, Parameter, Term};
+use crate::error::unknown_name;
 
 /// The value of one key in an agent file.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -27,6 +28,8 @@ pub(crate) struct StrategySpec {
 impl StrategySpec {
     /// The kind of a table that names none.
     pub const FIXED: &str = "fixed";
+    /// The table of an agent file that holds bids by unit. Its settings have keys such as `units.peaker.adder`.
+    pub const UNITS: &str = "units";
 
     pub fn truthful() -> Self {
         Self { name: "truthful".into(), ..Self::fixed(&Bid::truthful()) }
@@ -37,8 +40,27 @@ impl StrategySpec {
             [one] => Setting::Number(*one),
             many => Setting::Numbers(many.to_vec()),
         };
-        let settings = bid.lies().map(|parameter| (parameter.name().into(), setting(bid.values(parameter)))).collect();
+        let key = |term: Term<'_>| match term.unit {
+            Some(unit) => format!("{}.{unit}.{}", Self::UNITS, term.parameter.name()),
+            None => term.parameter.name().into(),
+        };
+        let settings = bid.terms().map(|term| (key(term), setting(term.values))).collect();
         Self { name: Self::FIXED.into(), kind: Self::FIXED.into(), settings }
+    }
+
+    /// The unit, if any, and the parameter that a key of a fixed bid names.
+    pub fn read_key(key: &str) -> Result<(Option<&str>, Parameter), String> {
+        let (unit, name) = match key.strip_prefix(Self::UNITS) {
+            None => (None, key),
+            Some(rest) => {
+                let parts = rest.strip_prefix('.').and_then(|rest| rest.rsplit_once('.'));
+                let (unit, name) =
+                    parts.ok_or(format!("{key} names no parameter. Write, say, units.NAME.adder = 1"))?;
+                (Some(unit), name)
+            }
+        };
+        let unknown = || unknown_name("key", name, Parameter::ALL.map(Parameter::name));
+        Ok((unit, Parameter::named(name).ok_or_else(unknown)?))
     }
 
     pub fn is_truthful(&self) -> bool {

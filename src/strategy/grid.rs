@@ -8,10 +8,10 @@ const MAX_BIDS: usize = 10_000;
 const DEFAULT: [(Parameter, &[f64]); 2] =
     [(Parameter::Markup, &[-0.1, 0.0, 0.1, 0.25, 0.5]), (Parameter::RampShare, &[0.5, 1.0])];
 
-/// The five bid parameters, then the given keys.
+/// The bid parameters, then the given keys.
 macro_rules! bid_keys {
     ($($key:literal),*) => {
-        &["markup", "adder", "slope", "ramp_share", "capacity_share", $($key),*]
+        &["markup", "adder", "slope", "ramp_share", "capacity_share", "spread", "energy_share", $($key),*]
     };
 }
 pub(super) use bid_keys;

@@ -116,7 +116,9 @@ impl Registry {
             let known = self.kinds().map(|kind| kind.name.as_str());
             return Err(SettingError::new("kind", unknown_name("kind", &spec.kind, known)));
         };
-        if let Some(key) = spec.settings.keys().find(|key| !kind.keys.contains(key)) {
+        // A key within a table, such as `units.peaker.adder`, is the kind's own to check.
+        let is_known = |key: &str| kind.keys.iter().any(|known| key.split('.').next() == Some(known) || known == key);
+        if let Some(key) = spec.settings.keys().find(|key| !is_known(key)) {
             let known = std::iter::once("kind").chain(kind.keys.iter().map(String::as_str));
             return Err(SettingError::new(key, unknown_name("key", key, known)));
         }

@@ -60,8 +60,10 @@ fn room_mw(offer: &Offer, output: &[f64], interval: IntervalId) -> f64 {
     let (mw, (min, max)) = (output[interval.index()], offer.limits(interval));
     let before = interval.index().checked_sub(1).map_or(offer.initial_mw, |last| Some(output[last]));
     let steps = [before.map(|before| mw - before), output.get(interval.index() + 1).map(|after| after - mw)];
-    let ramp_room = |step: f64| (offer.ramp.up - step).min(offer.ramp.down + step);
-    steps.into_iter().flatten().map(ramp_room).fold((mw - min).min(max - mw), f64::min)
+    let ramps = [offer.ramp(interval), offer.ramp(interval + 1)];
+    let ramp_rooms =
+        steps.into_iter().zip(ramps).filter_map(|(step, ramp)| Some((ramp.up - step?).min(ramp.down + step?)));
+    ramp_rooms.fold((mw - min).min(max - mw), f64::min)
 }
 
 #[cfg(test)]

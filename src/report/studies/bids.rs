@@ -19,10 +19,11 @@ pub(super) fn parameter(name: &str) -> Option<Parameter> {
 pub(super) fn axis_title(name: &str) -> String {
     let unit = match parameter(name) {
         Some(Parameter::Markup) => "share of cost",
-        Some(Parameter::Adder) => "$/MWh",
+        Some(Parameter::Adder | Parameter::Spread) => "$/MWh",
         Some(Parameter::Slope) => "$/MWh per MW",
         Some(Parameter::RampShare) => "× true ramp",
         Some(Parameter::CapacityShare) => "× capacity",
+        Some(Parameter::EnergyShare) => "× energy range",
         None => return name.into(),
     };
     format!("{name} ({unit})")

@@ -14,7 +14,7 @@ use crate::study::words::amount;
 const MOST_AGENTS: usize = 6;
 
 /// One agent under one rule and stance: each parameter, by round.
-type Path = [Vec<Reading>; Parameter::ALL.len()];
+type Path = [Vec<Reading>; Parameter::GENERATOR.len()];
 
 fn traces<T>(rules: &[(Rule, T)], readings: impl Fn(&T) -> &Vec<Reading>) -> Vec<Trace> {
     rules.iter().map(|(rule, value)| Trace::new(*rule, readings(value).clone())).collect()
@@ -22,7 +22,7 @@ fn traces<T>(rules: &[(Rule, T)], readings: impl Fn(&T) -> &Vec<Reading>) -> Vec
 
 pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
     let (mut open, mut agents, mut rows) = (ByView::default(), Named::<ByView<Path>>::new(), Vec::new());
-    let [markup, adder, slope, ramp, capacity] = Parameter::ALL.map(Parameter::name);
+    let [markup, adder, slope, ramp, capacity] = Parameter::GENERATOR.map(Parameter::name);
     let columns = ["rule", "stance", "round", "agent", "exploitability", markup, adder, slope, ramp, capacity];
     let mut has_many_adders = false;
     folder.read("rounds.csv", columns, |[rule, stance, round, agent, exploitability, theta @ ..]| {
@@ -55,7 +55,7 @@ pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
 
 fn bids(players: &[Player], agents: &Named<ByView<Path>>, has_many_adders: bool) -> Result<Section> {
     let mut section = Section::new("The bids, round by round");
-    for (index, parameter) in Parameter::ALL.into_iter().enumerate() {
+    for (index, parameter) in Parameter::GENERATOR.into_iter().enumerate() {
         let (name, truth) = (parameter.name(), parameter.truthful());
         let distance = |views: &ByView<Path>| {
             extent(views.values().flat_map(|path| &path[index]).map(|reading| (reading.y - truth).abs())).1

@@ -113,7 +113,7 @@ impl Equilibrium {
     fn log_round(&self, view: View, round: usize, positions: &[Position], sink: &mut dyn Sink) {
         for (player, position) in self.plan.players.iter().zip(positions) {
             let [markup, adder, slope, ramp_share, capacity_share] =
-                Parameter::ALL.map(|part| position.bid.values(part));
+                Parameter::GENERATOR.map(|part| position.bid.values(part));
             RoundRow {
                 rule: &view.rule.to_string(),
                 stance: view.stance.name(),

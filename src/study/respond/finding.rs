@@ -100,9 +100,7 @@ pub(crate) fn brief(bid: &Bid) -> String {
 }
 
 fn explain(plan: &RespondPlan, view: View, answer: &Answer) -> String {
-    let lie = listed(
-        &answer.bid.lies().map(|parameter| describe(parameter, answer.bid.values(parameter))).collect::<Vec<_>>(),
-    );
+    let lie = listed(&answer.bid.terms().map(|term| describe(term.parameter, term.values)).collect::<Vec<_>>());
     let sources = answer.sources().into_iter().zip(["prices", "uplift", "its output and penalties"]);
     let parts = sources.filter(|(part, _)| part.abs() > answer.best.rounding().max(1e-4 * answer.gain.mean.abs()));
     let parts: Vec<String> = parts.map(|(part, source)| format!("{} through {source}", money(part))).collect();
@@ -129,6 +127,8 @@ fn describe(parameter: Parameter, values: &[f64]) -> String {
         (Parameter::Markup, _) => format!("bids {} {side} cost", percent(values[0].abs())),
         (Parameter::Slope, _) => format!("steepens its offer by ${}/MWh per MW", values[0]),
         (Parameter::RampShare, _) => format!("declares {} of its ramp", percent(values[0])),
+        (Parameter::Spread, _) => format!("widens its spread by ${}/MWh each way", values[0]),
+        (Parameter::EnergyShare, _) => format!("offers {} of its energy range", percent(values[0])),
         (Parameter::CapacityShare, _) => format!("offers {} of its capacity", percent(values[0])),
     }
 }

@@ -180,7 +180,8 @@ fn usual_range(parameter: Parameter, scenario: &Scenario, agent: AgentId) -> (f6
         Parameter::Markup => (-0.5, 2.0),
         Parameter::Slope => (0.0, round_up((dearest - cheapest) / sizes.fold(1e-3, f64::max))),
         Parameter::RampShare => (0.0, 2.0),
-        Parameter::CapacityShare => (0.0, 1.0),
+        Parameter::CapacityShare | Parameter::EnergyShare => (0.0, 1.0),
+        Parameter::Spread => (0.0, round_up(dearest - cheapest)),
     }
 }
 

@@ -1,6 +1,7 @@
 //! The four logs of a played day.
 
 use crate::market::{Rule, Totals};
+use crate::model::IntervalId;
 use crate::study::{Sink, record};
 use crate::world::Day;
 
@@ -53,11 +54,12 @@ impl DayLog<'_> {
         for (unit, delivery) in scenario.generators.iter().zip(self.day.deliveries()) {
             side_income.fill(0.0);
             delivery.side_income(prices, prices).for_each(|(interval, income)| side_income[interval.index()] += income);
-            let (ramp, mut before) = (delivery.offer.ramp, unit.initial_mw);
+            let mut before = unit.initial_mw;
             for (at, (&dispatch_mw, &delivered_mw)) in
                 delivery.dispatch_mw.iter().zip(delivery.delivered_mw).enumerate()
             {
                 let price = prices.unit.row(delivery.unit)[at];
+                let ramp = delivery.offer.ramp(IntervalId::new(at));
                 let ramp_limit = match before.replace(delivered_mw).map(|before| dispatch_mw - before) {
                     Some(step) if step >= ramp.up - AT_LIMIT_MW => Some("up"),
                     Some(step) if -step >= ramp.down - AT_LIMIT_MW => Some("down"),

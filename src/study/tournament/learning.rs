@@ -52,7 +52,7 @@ impl Curve {
     pub(super) fn note(&mut self, plan: &TournamentPlan, day: u64, profit: f64, bid: &Bid) {
         let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
         let today =
-            Point { last_day: day, days: 1.0, profit, theta: Parameter::ALL.map(|part| mean(bid.values(part))) };
+            Point { last_day: day, days: 1.0, profit, theta: Parameter::GENERATOR.map(|part| mean(bid.values(part))) };
         let width = plan.last_day().div_ceil(MOST_POINTS) as f64;
         match self.points.last_mut() {
             Some(point) if point.days < width && day != plan.warm_up + 1 => point.add(&today),

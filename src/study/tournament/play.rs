@@ -147,7 +147,8 @@ impl Tournament {
                 if seat.is_none() && plan.log == TournamentLog::Seats {
                     continue;
                 }
-                let [markup, adder, slope, ramp_share, capacity_share] = Parameter::ALL.map(|part| bid.values(part));
+                let [markup, adder, slope, ramp_share, capacity_share] =
+                    Parameter::GENERATOR.map(|part| bid.values(part));
                 DayRow {
                     rule: &rule_name,
                     lineup: &lineup,

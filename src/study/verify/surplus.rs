@@ -2,6 +2,7 @@
 
 use super::finding::{Finding, Standing};
 use super::transcript::Transcript;
+use crate::model::IntervalId;
 use crate::study::words::{dollars, listed};
 
 /// In $, from the shadow prices and the limits alone.
@@ -21,9 +22,13 @@ impl Parts {
         let spill = -day.market.surplus_price * day.log.slack_mwh(hours).1;
         let mut parts = Self { congestion: day.congestion_rent, spill, ..Self::default() };
         for unit in &day.units {
-            let limit = |price: f64| if price > 0.0 { unit.offer.ramp.up } else { unit.offer.ramp.down };
-            let limited = unit.ramp_prices.iter().filter(|&&price| limit(price).is_finite());
-            parts.ramp_limits += hours * limited.map(|&price| price.abs() * limit(price)).sum::<f64>();
+            for (interval, &price) in IntervalId::all(unit.ramp_prices.len()).zip(&unit.ramp_prices) {
+                let ramp = unit.offer.ramp(interval);
+                let limit = if price > 0.0 { ramp.up } else { ramp.down };
+                if limit.is_finite() {
+                    parts.ramp_limits += hours * price.abs() * limit;
+                }
+            }
             parts.initial_outputs += hours * unit.ramp_prices[0] * unit.offer.initial_mw.unwrap_or(0.0);
         }
         parts

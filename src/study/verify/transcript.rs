@@ -135,8 +135,9 @@ impl UnitLog {
     /// How far the step into `interval` could grow and shrink. Without a step, there is no limit.
     pub fn step_room(&self, interval: IntervalId) -> (f64, f64) {
         let before = interval.index().checked_sub(1).map_or(self.offer.initial_mw, |last| Some(self.dispatch_mw[last]));
+        let ramp = self.offer.ramp(interval);
         match before.zip(self.dispatch_mw.get(interval.index())) {
-            Some((before, mw)) => (self.offer.ramp.up - (mw - before), self.offer.ramp.down + (mw - before)),
+            Some((before, mw)) => (ramp.up - (mw - before), ramp.down + (mw - before)),
             None => (f64::INFINITY, f64::INFINITY),
         }
     }

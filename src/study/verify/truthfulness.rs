@@ -128,7 +128,7 @@ fn suspects(lab: &Lab, day: &Transcript) -> Vec<AgentId> {
 /// The price and the ramp first, where most gains lie, and then the wider spaces, each with its budget.
 fn stages(lab: &Lab, agent: AgentId, budget: usize) -> Result<Vec<(Space, usize)>> {
     let (market, wide_budget) = (&lab.scenario, budget / 4);
-    let mut stages = vec![(Space::over(&Parameter::ALL, market, agent), wide_budget)];
+    let mut stages = vec![(Space::over(&Parameter::GENERATOR, market, agent), wide_budget)];
     if market.market.intervals <= MOST_ADDERS {
         stages.push((Space::parse("adders,ramp_share", market, agent)?, wide_budget));
     }
