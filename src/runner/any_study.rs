@@ -69,15 +69,25 @@ impl<P: Plan> AnyPlan for P {
     }
 }
 
-/// Plays a numbered job into a sink, and gives its tally as a line and the solver's work.
-pub(crate) type Worker<'a> = Box<dyn FnMut(usize, &mut dyn Sink) -> Result<(Vec<u8>, SolverCounts)> + 'a>;
+/// What a job leaves besides its rows.
+pub(crate) struct JobRecord {
+    /// A line of JSON.
+    pub tally: Vec<u8>,
+    pub solver: SolverCounts,
+    /// What a new worker needs to take the next job at once.
+    pub state: Option<String>,
+}
+
+/// Plays a numbered job into a sink.
+pub(crate) type Worker<'a> = Box<dyn FnMut(usize, &mut dyn Sink) -> Result<JobRecord> + 'a>;
 
 pub(crate) trait AnyStudy: Send + Sync {
     fn any_plan(&self) -> &dyn AnyPlan;
 
     fn needs_one_worker(&self) -> bool;
 
-    fn any_worker(&self) -> Result<Worker<'_>>;
+    /// `state` is one that an earlier job of this study left.
+    fn any_worker(&self, state: Option<&str>) -> Result<Worker<'_>>;
 }
 
 impl<S: Study + Send> AnyStudy for S {
@@ -89,8 +99,11 @@ impl<S: Study + Send> AnyStudy for S {
         self.is_sequential()
     }
 
-    fn any_worker(&self) -> Result<Worker<'_>> {
+    fn any_worker(&self, state: Option<&str>) -> Result<Worker<'_>> {
         let mut worker = self.worker()?;
+        if let Some(state) = state {
+            self.restore(&mut worker, state)?;
+        }
         Ok(Box::new(move |job, sink| {
             let played = self.play(&mut worker, job, sink)?;
             // JSON has only null for a number that is not finite. Better to fail now than after the last job.
@@ -101,7 +114,7 @@ impl<S: Study + Send> AnyStudy for S {
             });
             let unsound =
                 |error| Error::failure(format!("job {} gave a total that is not a finite number ({error})", job + 1));
-            Ok((line.map_err(unsound)?, played.solver))
+            Ok(JobRecord { tally: line.map_err(unsound)?, solver: played.solver, state: self.save(&worker) })
         }))
     }
 }

@@ -21,11 +21,18 @@ pub(crate) struct FinishedJob<B> {
     /// A line of JSON.
     pub tally: Vec<u8>,
     pub solver: SolverCounts,
+    /// What a new worker needs to take the next job at once.
+    pub state: Option<String>,
 }
 
 /// Takes jobs in order, one at a time.
 pub(crate) trait Recorder: Send {
     type Batch: Batch;
+
+    /// The state that a job of an earlier attempt left, if any.
+    fn state(&self) -> Option<String> {
+        None
+    }
 
     fn record(&mut self, job: &FinishedJob<Self::Batch>) -> Result<()>;
 

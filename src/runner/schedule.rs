@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
-use super::any_study::Worker;
+use super::any_study::{JobRecord, Worker};
 use super::{AnyStudy, Batch, FinishedJob, Recorder};
 use crate::error::{Error, Result, without_panic};
 use crate::model::limits::MAX_THREADS;
@@ -47,6 +47,7 @@ impl Runner {
 
     /// Plays `jobs` into `recorder` until they end, one fails, or the study is stopped.
     pub fn play<R: Recorder>(&self, study: &dyn AnyStudy, jobs: Range<usize>, recorder: &mut R) -> Result<()> {
+        let state = recorder.state();
         let queue = Queue {
             next_to_write: jobs.start,
             unplayed: jobs,
@@ -58,6 +59,7 @@ impl Runner {
         };
         let schedule = Schedule {
             study,
+            state,
             tables: study.any_plan().distinct_tables(),
             control: &self.control,
             queue: Mutex::new(queue),
@@ -94,6 +96,8 @@ struct Queue<'a, R: Recorder> {
 
 struct Schedule<'a, R: Recorder> {
     study: &'a dyn AnyStudy,
+    /// What workers start from.
+    state: Option<String>,
     tables: Vec<&'static Table>,
     control: &'a Control,
     queue: Mutex<Queue<'a, R>>,
@@ -135,14 +139,14 @@ impl<'a, R: Recorder> Schedule<'a, R> {
         self.control.check()?;
         let worker = match worker {
             Some(worker) => worker,
-            None => worker.insert(self.study.any_worker()?),
+            None => worker.insert(self.study.any_worker(self.state.as_deref())?),
         };
         let played = worker(number, &mut rows);
         // A job that was running at a stop may have taken the stop for a failed trial, and gone on.
         self.control.check()?;
-        let (tally, solver) = played?;
+        let JobRecord { tally, solver, state } = played?;
         rows.check()?;
-        Ok(FinishedJob { rows, tally, solver })
+        Ok(FinishedJob { rows, tally, solver, state })
     }
 
     /// Queues a job, and writes all that are ready unless another thread is doing so.

@@ -11,12 +11,12 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::disk::{self, cannot};
-use super::json;
 use super::logs::Logs;
 use super::manifest::Manifest;
-use super::names::{CHECKPOINTS, STUDY};
+use super::names::{CHECKPOINTS, STATE, STUDY};
 use super::rows::Rows;
 use super::workspace::Workspace;
+use super::{json, state};
 use crate::error::{Error, Result};
 use crate::runner::{FinishedJob, Recorder};
 use crate::solver::SolverCounts;
@@ -33,6 +33,9 @@ pub(super) struct Journal {
     /// How many jobs are written.
     pub jobs: usize,
     pub solver: SolverCounts,
+    /// The latest that a job left.
+    state: Option<String>,
+    state_path: PathBuf,
     path: PathBuf,
     /// The length of the checkpoint file's sound part.
     length: u64,
@@ -79,12 +82,24 @@ impl Journal {
         for log in journal.logs.all().filter(|log| log.written.bytes > 0) {
             log.open()?;
         }
+        journal.state = state::read(&journal.state_path);
         Ok(journal)
     }
 
     fn empty(workspace: &Workspace, logs: Logs) -> Self {
-        let (path, solver, now) = (workspace.file(CHECKPOINTS), SolverCounts::default(), Instant::now());
-        Self { logs, jobs: 0, solver, path, length: 0, checkpointed_jobs: 0, opened: now, due: now, torn: false }
+        Self {
+            logs,
+            jobs: 0,
+            solver: SolverCounts::default(),
+            state: None,
+            state_path: workspace.file(STATE),
+            path: workspace.file(CHECKPOINTS),
+            length: 0,
+            checkpointed_jobs: 0,
+            opened: Instant::now(),
+            due: Instant::now(),
+            torn: false,
+        }
     }
 
     /// Moves on to the checkpoint in `line`, if it is whole and the logs match it.
@@ -116,6 +131,8 @@ impl Journal {
         file.and_then(|mut file| file.write_all(&line)).map_err(cannot("write", &self.path))?;
         self.length += line.len() as u64;
         self.checkpointed_jobs = self.jobs;
+        // It follows its checkpoint, as a worker can catch up from an older state but cannot go back.
+        self.state.iter().try_for_each(|latest| state::write(&self.state_path, latest))?;
         // A kill loses about a hundredth of the work so far, and a week's checkpoints stay small.
         let pause = (self.opened.elapsed() / 100).clamp(Duration::from_millis(50), Duration::from_secs(30));
         self.due = Instant::now() + pause;
@@ -126,6 +143,10 @@ impl Journal {
 impl Recorder for Journal {
     type Batch = Rows;
 
+    fn state(&self) -> Option<String> {
+        self.state.clone()
+    }
+
     fn record(&mut self, job: &FinishedJob<Rows>) -> Result<()> {
         self.torn = true;
         self.logs.append(&job.rows)?;
@@ -133,6 +154,7 @@ impl Recorder for Journal {
         self.torn = false;
         self.jobs += 1;
         self.solver += job.solver;
+        self.state.clone_from(&job.state);
         Ok(())
     }
 

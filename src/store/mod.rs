@@ -14,6 +14,7 @@ pub(crate) mod names;
 mod place;
 mod rows;
 mod run;
+mod state;
 mod stored;
 mod swap;
 mod table;

@@ -5,6 +5,8 @@ pub(crate) const REPORT: &str = "report.html";
 /// One line of JSON for each job.
 pub(super) const TALLIES: &str = "tallies.jsonl";
 pub(super) const CHECKPOINTS: &str = "checkpoints.jsonl";
+/// What strategies had learned at a recent checkpoint.
+pub(super) const STATE: &str = "state.txt";
 /// The manifest of the study under way, without its findings.
 pub(super) const STUDY: &str = "study.json";
 /// Present while files are being swapped into `--out`.

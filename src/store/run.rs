@@ -9,7 +9,8 @@ use super::logs::Logs;
 use super::manifest::{Inputs, Manifest};
 use super::workspace::Workspace;
 use crate::error::{Error, Result};
-use crate::runner::{AnyStudy, Runner, Shard};
+use crate::runner::{AnyStudy, Recorder, Runner, Shard};
+use crate::world::Message;
 
 /// The folder that a study is written to as it runs, with checkpoints.
 #[derive(Debug, Clone)]
@@ -99,6 +100,9 @@ fn complete(
     let jobs = manifest.shard.map_or(0..plan.job_count(), |shard| shard.range(plan.job_count()));
     runner.control.jobs_done.store(journal.jobs, Ordering::Relaxed);
     runner.control.jobs_resumed.store(journal.jobs, Ordering::Relaxed);
+    if let Some(warning) = replay_warning(&manifest, &journal).filter(|_| study.needs_one_worker()) {
+        runner.control.tell(Message::Warning(warning.into()));
+    }
     let played = runner.play(study, jobs.start + journal.jobs..jobs.end, &mut journal);
     let saved = journal.checkpoint();
     match played {
@@ -112,6 +116,18 @@ fn complete(
             runner.install(|| finish::finish(plan, manifest, &mut journal.logs, draft))
         }
     }
+}
+
+/// Why a study whose days build on each other must play some of them twice.
+fn replay_warning(manifest: &Manifest, journal: &Journal) -> Option<&'static str> {
+    if journal.jobs > 0 && journal.state().is_none() {
+        return Some("what the strategies had learned was not saved, so the finished days are first replayed");
+    }
+    manifest.shard.filter(|shard| shard.count() > 1).map(|_| {
+        "a strategy here learns from earlier days, so days cannot be sharded: each shard first replays all \
+         days before its own, and the last takes as long as the whole study. Use one process with --resume, \
+         or give each machine its own --rules or --seed"
+    })
 }
 
 /// Adds what the user can do next.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::disk::{self, cannot};
 use super::manifest::Manifest;
-use super::names::{CHECKPOINTS, MANIFEST, STUDY, SWAP, TALLIES};
+use super::names::{CHECKPOINTS, MANIFEST, STATE, STUDY, SWAP, TALLIES};
 use super::swap::{Swap, SwapFolders};
 use super::{json, place};
 use crate::error::{Error, Evidence, Result};
@@ -106,9 +106,9 @@ impl Workspace {
 
     fn clear(&self) -> Result<()> {
         // The checkpoints go first, so that a kill here leaves nothing that claims to be progress.
-        let known = [CHECKPOINTS, DRAFT, TALLIES, EVIDENCE, STUDY];
+        let known = [CHECKPOINTS, STATE, DRAFT, TALLIES, EVIDENCE, STUDY];
         known.iter().try_for_each(|name| disk::remove(&self.file(name)))?;
-        let is_torn = |name: &str| [STUDY, SWAP].iter().any(|whole| name.starts_with(&format!("{whole}.")));
+        let is_torn = |name: &str| [STATE, STUDY, SWAP].iter().any(|whole| name.starts_with(&format!("{whole}.")));
         let names = disk::names_in(&self.folder)?;
         names
             .iter()

@@ -1,6 +1,6 @@
 //! The trait that every strategy implements.
 
-use super::{Evening, Morning};
+use super::view::{Evening, Morning};
 use crate::error::BoxError;
 use crate::model::Bid;
 
@@ -39,5 +39,22 @@ pub trait Strategy: Send + Sync {
     /// tournament in which nothing is random is played once, and its gains are called exact.
     fn is_random(&self) -> bool {
         true
+    }
+
+    /// The bids that it learns to choose among, if it has such a list. A tournament then reports
+    /// whether it settled on one, and whether that lies on the list's edge.
+    fn grid(&self) -> &[Bid] {
+        &[]
+    }
+
+    /// All that it has learned so far, as text for [`restore`](Self::restore). A resumed run then
+    /// carries on from its checkpoint. With `None`, it first plays the earlier days again.
+    fn save(&self) -> Option<String> {
+        None
+    }
+
+    /// Makes a fresh strategy go on exactly as the one that gave `saved` would have.
+    fn restore(&mut self, _saved: &str) -> Result<(), BoxError> {
+        Err("it implements save, but not restore".into())
     }
 }

@@ -1,6 +1,6 @@
 //! The bids that a learner chooses among.
 
-use super::{SettingError, Settings};
+use super::{Morning, SettingError, Settings};
 use crate::model::{Bid, Parameter};
 
 const MAX_BIDS: usize = 10_000;
@@ -28,12 +28,13 @@ pub(super) fn parameters<'a>(settings: &'a Settings<'_>) -> Result<Vec<(Paramete
     Ok(found)
 }
 
-/// Every combination of the values that a file lists.
-pub(super) fn grid(settings: &Settings<'_>) -> Result<Vec<Bid>, SettingError> {
-    let axes = Some(parameters(settings)?).filter(|axes| !axes.is_empty()).unwrap_or_else(|| DEFAULT.to_vec());
-    let mut bids = vec![Bid::truthful()];
-    for (parameter, values) in axes {
-        let (key, size) = (parameter.name(), bids.len().saturating_mul(values.len()));
+/// Every combination of the values that a file lists. Absent if it leaves the grid to its seat.
+pub(super) fn listed_grid(settings: &Settings<'_>) -> Result<Option<Vec<Bid>>, SettingError> {
+    let axes = parameters(settings)?;
+    let mut size = 1_usize;
+    for (parameter, values) in &axes {
+        let key = parameter.name();
+        size = size.saturating_mul(values.len());
         if size > MAX_BIDS {
             let message =
                 format!("with {key} the grid has {size} bids, and the limit is {MAX_BIDS}. List fewer values");
@@ -42,7 +43,17 @@ pub(super) fn grid(settings: &Settings<'_>) -> Result<Vec<Bid>, SettingError> {
         if let Some((_, value)) = values.iter().enumerate().find(|(at, value)| values[..*at].contains(value)) {
             return Err(SettingError::new(key, format!("{key} lists {value} twice. List each value once")));
         }
-        bids = bids.iter().flat_map(|bid| values.iter().map(|&value| bid.clone().with(parameter, value))).collect();
     }
-    Ok(bids)
+    // The shipped agents spell the default out.
+    Ok((!axes.is_empty() && axes != DEFAULT).then(|| combinations(&axes)))
+}
+
+pub(super) fn default_grid(_: &Morning<'_>) -> Vec<Bid> {
+    combinations(&DEFAULT)
+}
+
+fn combinations(axes: &[(Parameter, impl AsRef<[f64]>)]) -> Vec<Bid> {
+    axes.iter().fold(vec![Bid::truthful()], |bids, (parameter, values)| {
+        bids.iter().flat_map(|bid| values.as_ref().iter().map(|&value| bid.clone().with(*parameter, value))).collect()
+    })
 }

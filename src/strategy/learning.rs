@@ -1,7 +1,9 @@
 //! What the learners share: a sense of scale, and ways to pick an action.
 
+use serde::{Deserialize, Serialize};
+
 /// The mean and spread of a series so far. Measured against them, a 1 MW unit's profits look like a 1,000 MW unit's.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Experience {
     pub count: f64,
     pub mean: f64,

@@ -6,6 +6,7 @@ mod best_response;
 mod fixed;
 mod grid;
 mod kind;
+mod learner;
 mod learning;
 mod opportunity_cost;
 mod peak;

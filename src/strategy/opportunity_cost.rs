@@ -1,6 +1,9 @@
 //! A bidder that folds its ramping opportunity cost into its offer, from past prices.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Evening, Kind, Morning, SettingError, Settings, Strategy, UnitDay};
+use crate::error::BoxError;
 use crate::model::{Bid, Generator, Parameter};
 
 pub(super) const KIND: Kind = Kind::new(
@@ -13,6 +16,7 @@ pub(super) const KIND: Kind = Kind::new(
 /// A step this close to a ramp limit is at it.
 const AT_LIMIT_MW: f64 = 1e-6;
 
+#[derive(Serialize, Deserialize)]
 struct OpportunityCost {
     weight: f64,
     learning_rate: f64,
@@ -65,5 +69,14 @@ impl Strategy for OpportunityCost {
 
     fn is_random(&self) -> bool {
         false
+    }
+
+    fn save(&self) -> Option<String> {
+        serde_json::to_string(self).ok()
+    }
+
+    fn restore(&mut self, saved: &str) -> Result<(), BoxError> {
+        *self = serde_json::from_str(saved)?;
+        Ok(())
     }
 }

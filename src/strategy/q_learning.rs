@@ -1,9 +1,11 @@
 //! Q-learning, whose state is yesterday's price level: low, usual or high.
 
-use super::grid::{bid_keys, grid};
+use serde::{Deserialize, Serialize};
+
+use super::grid::bid_keys;
+use super::learner::{Policy, learner};
 use super::learning::{Experience, any_of, highest};
 use super::{Evening, Kind, Morning, SettingError, Settings, Strategy};
-use crate::model::Bid;
 
 pub(super) const KIND: Kind = Kind::new(
     "q-learning",
@@ -16,46 +18,43 @@ pub(super) const KIND: Kind = Kind::new(
 const LEVEL_EDGES: [f64; 2] = [-0.5, 0.5];
 const USUAL: usize = 1;
 
-#[derive(Clone, Copy, Default)]
+struct QLearning {
+    learning_rate: f64,
+    discount: f64,
+    half_life: f64,
+    least_exploration: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Memory {
+    /// By price level, then by bid.
+    table: Vec<Vec<Entry>>,
+    prices: Experience,
+    level: usize,
+}
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Entry {
     /// In $.
     value: f64,
     visits: f64,
 }
 
-struct QLearner {
-    bids: Vec<Bid>,
-    learning_rate: f64,
-    discount: f64,
-    half_life: f64,
-    least_exploration: f64,
-    /// By price level, then by bid.
-    table: Vec<Vec<Entry>>,
-    prices: Experience,
-    level: usize,
-    chosen: usize,
-}
-
 fn build(settings: &Settings<'_>) -> Result<Box<dyn Strategy>, SettingError> {
-    let bids = grid(settings)?;
-    Ok(Box::new(QLearner {
+    let policy = QLearning {
         learning_rate: settings.number("learning_rate", 0.2, 0.0..=1.0)?,
         discount: settings.number("discount", 0.5, 0.0..=0.999)?,
         half_life: settings.number("exploration_half_life", 20.0, 1.0..=1e7)?,
         least_exploration: settings.number("least_exploration", 0.02, 0.0..=1.0)?,
-        table: vec![vec![Entry::default(); bids.len()]; LEVEL_EDGES.len() + 1],
-        prices: Experience::default(),
-        level: USUAL,
-        chosen: 0,
-        bids,
-    }))
+    };
+    learner(policy, settings)
 }
 
-impl QLearner {
+impl Memory {
     /// The best value at `level`, less the mean of that over the levels.
     ///
     /// The shift changes no best bid. Without it all values would creep up, fastest for the bid played most.
-    fn outlook(&self, level: usize) -> f64 {
+    fn relative_value(&self, level: usize) -> f64 {
         let best =
             |row: &Vec<Entry>| row.iter().filter(|entry| entry.visits > 0.0).map(|entry| entry.value).reduce(f64::max);
         let known: Vec<f64> = self.table.iter().filter_map(best).collect();
@@ -63,25 +62,32 @@ impl QLearner {
     }
 }
 
-impl Strategy for QLearner {
-    fn bid(&mut self, morning: &mut Morning<'_>) -> Bid {
-        let exploration = (-self.prices.count / self.half_life).exp2().max(self.least_exploration);
-        let appeal = |entry: &Entry| if entry.visits == 0.0 { f64::INFINITY } else { entry.value };
-        self.chosen = match morning.random() < exploration {
-            true => any_of(self.bids.len(), morning.random()),
-            false => highest(&self.table[self.level].iter().map(appeal).collect::<Vec<_>>(), morning.random()),
-        };
-        self.bids[self.chosen].clone()
+impl Policy for QLearning {
+    type Memory = Memory;
+
+    fn blank_memory(&self, bids: usize) -> Memory {
+        let table = vec![vec![Entry::default(); bids]; LEVEL_EDGES.len() + 1];
+        Memory { table, prices: Experience::default(), level: USUAL }
     }
 
-    fn learn(&mut self, evening: &Evening<'_>) {
-        self.prices.add(evening.mean_price);
-        let price = self.prices.in_deviations(evening.mean_price - self.prices.mean);
+    fn choose(&self, memory: &Memory, morning: &mut Morning<'_>) -> usize {
+        let row = &memory.table[memory.level];
+        let exploration = (-memory.prices.count / self.half_life).exp2().max(self.least_exploration);
+        let appeal = |entry: &Entry| if entry.visits == 0.0 { f64::INFINITY } else { entry.value };
+        match morning.random() < exploration {
+            true => any_of(row.len(), morning.random()),
+            false => highest(&row.iter().map(appeal).collect::<Vec<_>>(), morning.random()),
+        }
+    }
+
+    fn update(&self, memory: &mut Memory, chosen: usize, evening: &Evening<'_>) {
+        memory.prices.add(evening.mean_price);
+        let price = memory.prices.in_deviations(evening.mean_price - memory.prices.mean);
         let next_level = LEVEL_EDGES.partition_point(|&edge| edge < price);
-        let target = evening.profit + self.discount * self.outlook(next_level);
-        let entry = &mut self.table[self.level][self.chosen];
+        let target = evening.profit + self.discount * memory.relative_value(next_level);
+        let entry = &mut memory.table[memory.level][chosen];
         entry.visits += 1.0;
         entry.value += self.learning_rate.max(1.0 / entry.visits) * (target - entry.value);
-        self.level = next_level;
+        memory.level = next_level;
     }
 }

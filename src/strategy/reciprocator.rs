@@ -1,7 +1,10 @@
 //! A trigger strategy: keeps its markup while prices stay high, and answers low ones with truthful days.
 
+use serde::{Deserialize, Serialize};
+
 use super::learning::Experience;
 use super::{Evening, Kind, Morning, SettingError, Settings, Strategy};
+use crate::error::BoxError;
 use crate::model::{Bid, Parameter};
 
 pub(super) const KIND: Kind = Kind::new(
@@ -11,6 +14,7 @@ pub(super) const KIND: Kind = Kind::new(
     build,
 );
 
+#[derive(Serialize, Deserialize)]
 struct Reciprocator {
     markup: f64,
     premium: f64,
@@ -53,5 +57,14 @@ impl Strategy for Reciprocator {
 
     fn is_random(&self) -> bool {
         false
+    }
+
+    fn save(&self) -> Option<String> {
+        serde_json::to_string(self).ok()
+    }
+
+    fn restore(&mut self, saved: &str) -> Result<(), BoxError> {
+        *self = serde_json::from_str(saved)?;
+        Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! Typed access to the keys of an agent file.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use crate::model::Setting;
 
@@ -26,11 +27,15 @@ impl SettingError {
 
 impl Settings<'_> {
     /// The number at `key`, which must lie in `range`, or `default` where the file has none.
-    pub fn number(&self, key: &str, default: f64, range: std::ops::RangeInclusive<f64>) -> Result<f64, SettingError> {
+    pub fn number(&self, key: &str, default: f64, range: RangeInclusive<f64>) -> Result<f64, SettingError> {
+        Ok(self.optional_number(key, range)?.unwrap_or(default))
+    }
+
+    pub(super) fn optional_number(&self, key: &str, range: RangeInclusive<f64>) -> Result<Option<f64>, SettingError> {
         let fix = || format!("Use a number from {} to {}", range.start(), range.end());
         match self.values.get(key) {
-            None => Ok(default),
-            Some(Setting::Number(value)) if range.contains(value) => Ok(*value),
+            None => Ok(None),
+            Some(Setting::Number(value)) if range.contains(value) => Ok(Some(*value)),
             Some(Setting::Number(value)) => {
                 Err(SettingError::new(key, format!("{key} = {value} is out of range. {}", fix())))
             }

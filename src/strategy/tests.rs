@@ -101,6 +101,29 @@ fn a_seed_fixes_the_play_whatever_was_played_before() {
 }
 
 #[test]
+fn a_restored_strategy_goes_on_as_if_it_had_never_stopped() {
+    let lab = Lab::new(scenario("duck-noisy"), &[Rule::LMP_LOC]);
+    for spec in everyone().into_iter().filter(|spec| build(spec).remembers()) {
+        let mut strategies = lab.strategies();
+        strategies[AgentId::new(1)] = spec.clone();
+        let season = || Season::new(&lab, &lab.lineups(&strategies).unwrap()).unwrap();
+        let (mut unbroken, mut resumed) = (season(), season());
+        unbroken.play(25).unwrap();
+        resumed.restore(&unbroken.save().expect(&spec.name)).unwrap();
+        let days_before = lab.control.market_days();
+        for day in 26..=35 {
+            let [one, other] = [&mut unbroken, &mut resumed].map(|season| {
+                season.play(day).unwrap();
+                season.days().next().unwrap().1.bids().to_vec()
+            });
+            assert_eq!(one, other, "{} on day {day}", spec.name);
+        }
+        assert_eq!(lab.control.market_days() - days_before, 20.0, "{} played earlier days again", spec.name);
+        assert_eq!(unbroken.save(), resumed.save(), "{}", spec.name);
+    }
+}
+
+#[test]
 fn no_profit_or_price_leads_to_an_invalid_bid() {
     let unstable = spec("roth-erev", &[("experimentation", &[0.96]), ("markup", &[0.0, 0.5])]);
     for spec in everyone().into_iter().filter(|spec| build(spec).remembers()).chain([unstable]) {
@@ -118,7 +141,10 @@ const SLOPE_AND_PIT: [f64; 10] = [50.0, 45.0, 40.0, 35.0, 30.0, 25.0, 20.0, 15.0
 
 /// The share of days 101 to 120, over 100 seeds, on which a learner plays the best bid.
 fn share_of_planted(spec: &StrategySpec, mw: f64, (bonuses, noise): Landscape) -> f64 {
-    let grid = super::grid::grid(&super::Settings { values: &spec.settings, intervals: 1 }).unwrap();
+    let grid: Vec<Bid> = [-0.1, 0.0, 0.1, 0.25, 0.5]
+        .into_iter()
+        .flat_map(|markup| [0.5, 1.0].map(|share| Bid::truthful().with_markup(markup).with_ramp_share(share)))
+        .collect();
     let hits = |seed: u64| {
         let place = |bid: &Bid| (grid.iter().position(|other| other == bid).unwrap() + seed as usize) % grid.len();
         let mut rng = generator(seed, Stream::Demand, &[]);

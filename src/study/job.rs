@@ -25,6 +25,16 @@ pub(crate) trait Study: Sync {
         false
     }
 
+    /// What a sequential study's worker has built up, so that a resumed one need not catch up.
+    fn save(&self, _worker: &Self::Worker) -> Option<String> {
+        None
+    }
+
+    /// Gives a new worker what [`save`](Self::save) returned after some job.
+    fn restore(&self, _worker: &mut Self::Worker, _saved: &str) -> Result<()> {
+        Ok(())
+    }
+
     fn play(&self, worker: &mut Self::Worker, job: usize, sink: &mut dyn Sink) -> Result<Played<Self::Plan>>;
 }
 

@@ -6,9 +6,9 @@ use super::respond::StandingBids;
 use crate::error::{Error, Result};
 use crate::market::Rule;
 use crate::model::{AgentId, Scenario, StrategySpec, TiSlice, TiVec};
-use crate::solver::{Method, SolverCounts};
+use crate::solver::Method;
 use crate::strategy::{BestResponse, Registry, Strategy};
-use crate::world::{Control, Date, Day, Engine, Message, Simulation};
+use crate::world::{Control, Date, Engine, Message, Simulation};
 
 #[derive(Clone)]
 pub(crate) struct Lab {
@@ -145,45 +145,5 @@ impl Lab {
         let cells =
             (self.scenario.generators.len() + self.scenario.network.buses.len()) * self.scenario.market.intervals;
         (4_000 / cells as u64).clamp(1, 32)
-    }
-}
-
-/// The worlds that play some lineups side by side, day after day.
-pub(crate) struct Season {
-    lab: Lab,
-    lineups: Vec<Lineup>,
-    worlds: Vec<Simulation>,
-    next_day: u64,
-}
-
-impl Season {
-    pub fn new(lab: &Lab, lineups: &[Lineup]) -> Result<Self> {
-        let worlds = lineups.iter().map(|lineup| lab.stage(lineup)).collect::<Result<_>>()?;
-        Ok(Self { lab: lab.clone(), lineups: lineups.to_vec(), worlds, next_day: 1 })
-    }
-
-    /// Plays `day` under every rule. Strategies that remember first live through the days before it.
-    pub fn play(&mut self, day: u64) -> Result<SolverCounts> {
-        let remembers = self.lineups.iter().any(|lineup| lineup.remembers);
-        if remembers && day < self.next_day {
-            *self = Self::new(&self.lab, &self.lineups)?;
-        }
-        let mut counts = SolverCounts::default();
-        for world in &mut self.worlds {
-            for earlier in (self.next_day..day).take_while(|_| remembers) {
-                world.play(self.lab.date(earlier))?;
-            }
-            world.take_counts();
-            world.play(self.lab.date(day))?;
-            counts += world.take_counts();
-        }
-        self.next_day = day + 1;
-        Ok(counts)
-    }
-
-    /// The day just played, under each of the lab's rules in turn.
-    pub fn days(&self) -> impl Iterator<Item = (Rule, Day<'_>)> {
-        let world_of = |rule: &Rule| self.worlds.iter().find(|world| world.rules().contains(rule));
-        self.lab.rules.iter().filter_map(move |rule| Some((*rule, world_of(rule)?.last_day())))
     }
 }

@@ -11,6 +11,8 @@ mod record;
 pub(crate) mod respond;
 pub(crate) mod run;
 mod sample;
+mod season;
+mod size;
 pub(crate) mod speed;
 pub(crate) mod sweep;
 #[cfg(test)]
@@ -21,6 +23,7 @@ pub(crate) mod words;
 
 pub use job::{Conclusion, Summary};
 pub(crate) use job::{DayJobs, Plan, Played, Study};
-pub(crate) use lab::{Lab, Lineup, Season};
+pub(crate) use lab::{Lab, Lineup};
 pub(crate) use record::{Cell, ColumnKind, Field, Sink, Table, record};
 pub(crate) use sample::Sample;
+pub(crate) use season::Season;

@@ -103,6 +103,11 @@ impl Simulation {
         self.replace_strategy(agent, name, Some(strategy));
     }
 
+    /// Absent for an agent that holds a bid.
+    pub fn strategy(&self, agent: AgentId) -> Option<&dyn Strategy> {
+        self.world.get::<Bidder>(self.bidders[agent])?.strategy.as_deref()
+    }
+
     /// Makes `agent` bid `bid` from now on.
     pub fn hold(&mut self, agent: AgentId, bid: &Bid) {
         self.replace_strategy(agent, "", None);

@@ -101,6 +101,27 @@ fn an_interrupted_study_resumes_to_the_same_bytes() {
 }
 
 #[test]
+fn a_resumed_learner_replays_days_only_if_its_state_is_damaged() {
+    for is_damaged in [false, true] {
+        let (sandbox, line) = stop(LEARNING_RUN, SIGTERM, |_| {});
+        if is_damaged {
+            sandbox
+                .write("out.partial/state.txt", sandbox.read("out.partial/state.txt").replace("next_day", "next_dax"));
+        }
+        let said = sandbox.run(&format!("{line} --out out --resume")).stderr;
+        assert_eq!(said.contains("first replayed"), is_damaged, "{said}");
+        assert_resumes_to_the_unbroken_bytes(&sandbox, &line);
+    }
+}
+
+#[test]
+fn a_shard_of_a_learner_says_that_it_saves_nothing() {
+    let warns = |flags: &str| Sandbox::new().run(&format!("run example-1 --days 4 --shard 1/2 --out s {flags}")).stderr;
+    assert!(warns("--set strategies.G2=bandit").contains("cannot be sharded"));
+    assert!(!warns("").contains("cannot be sharded"));
+}
+
+#[test]
 fn resuming_refuses_changed_inputs_and_keeps_the_work() {
     let market = fs::read_to_string(project("scenarios/duck-noisy.toml")).unwrap();
     let prepare = |sandbox: &Sandbox| {

@@ -7,7 +7,7 @@ use super::plan::{Equilibrium, Player};
 use crate::error::{Error, Result};
 use crate::model::AgentId;
 use crate::study::Lab;
-use crate::study::options::{check_range, distinct};
+use crate::study::options::{agents_named, check_range, distinct};
 use crate::study::respond::{Calendar, MOST_SEARCH_DAYS, SearchOptions, Stance};
 use crate::study::words::listed;
 
@@ -72,8 +72,7 @@ impl EquilibriumOptions {
     fn players(&self, lab: &Lab) -> Result<Vec<AgentId>> {
         let scenario = &lab.scenario;
         if !self.agents.is_empty() {
-            let named = distinct(&self.agents).into_iter().map(|name| scenario.agent_named(&name));
-            return named.collect::<Result<_>>().map_err(|error| error.at("--agents"));
+            return Ok(distinct(&agents_named(scenario, "agents", &self.agents)?));
         }
         let mut agents: Vec<AgentId> = scenario.agents.keys().collect();
         if agents.len() > MOST_DEFAULT_PLAYERS {

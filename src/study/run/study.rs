@@ -6,6 +6,7 @@ use super::logs::{BusRow, DayLog, IntervalRow, MarketRow, ProfitRow};
 use crate::error::Result;
 use crate::market::{Rule, Totals};
 use crate::solver::{Method, SolverCounts};
+use crate::study::size::{LongFile, announce, mean_length};
 use crate::study::words::{amount, counted, dollars, grouped, listed};
 use crate::study::{Conclusion, DayJobs, Lab, Plan, Played, Season, Sink, Study, Summary, Table};
 
@@ -71,7 +72,30 @@ impl Run {
         let lineups = lab.outline(&lab.strategies())?;
         let (rules, days) = (lab.rules.clone(), DayJobs::new(days, lab.days_per_job()));
         let plan = RunPlan { rules, solver: lab.method, days, logs_intervals, dispatches: lineups.len() as u64 };
-        Ok(Self { lab, remembers: lineups[0].remembers, plan })
+        let run = Self { lab, remembers: lineups[0].remembers, plan };
+        run.announce_size();
+        Ok(run)
+    }
+
+    fn announce_size(&self) {
+        let scenario = &self.lab.scenario;
+        let days = self.plan.days.days as f64 * self.plan.rules.len() as f64;
+        let intervals = days * scenario.market.intervals as f64;
+        let units = scenario.generators.len() as f64;
+        // Besides the rule's name, a unit's row has its own and its agent's.
+        let rule = 6.0;
+        let unit = rule + 2.0 * mean_length(scenario.generators.iter().map(|unit| unit.name()));
+        let bus = mean_length(scenario.network.buses.iter().map(String::as_str));
+        let buses = scenario.network.buses.len() as f64;
+        let mut files = vec![
+            LongFile { table: IntervalRow::TABLE, rows: intervals * units, text_bytes: unit + bus },
+            LongFile { table: BusRow::TABLE, rows: intervals * buses, text_bytes: rule + bus },
+            LongFile { table: ProfitRow::TABLE, rows: days * units, text_bytes: unit },
+            LongFile { table: MarketRow::TABLE, rows: days, text_bytes: rule },
+        ];
+        files.retain(|file| self.plan.tables().contains(&file.table));
+        let remedy = if files.len() > 2 { "--log days leaves out the files by interval." } else { "" };
+        announce(&self.lab, &files, remedy);
     }
 }
 
@@ -89,6 +113,14 @@ impl Study for Run {
 
     fn is_sequential(&self) -> bool {
         self.remembers
+    }
+
+    fn save(&self, season: &Season) -> Option<String> {
+        self.remembers.then(|| season.save())?
+    }
+
+    fn restore(&self, season: &mut Season, saved: &str) -> Result<()> {
+        season.restore(saved)
     }
 
     fn play(&self, season: &mut Season, job: usize, sink: &mut dyn Sink) -> Result<Played<RunPlan>> {

@@ -1,6 +1,7 @@
 //! `tournament`: entrants take turns in the seats, and are scored by their gain over truthful play there.
 
 mod design;
+mod entrants;
 mod learning;
 mod options;
 mod plan;

@@ -89,7 +89,7 @@ struct Match<'a> {
 }
 
 impl Tournament {
-    pub fn new(lab: Lab, options: Options) -> Result<Self> {
+    pub(super) fn new(lab: Lab, options: Options) -> Result<Self> {
         let (plan, seats) = setup::plan(&lab, options)?;
         Ok(Self { lab, seats, plan })
     }

@@ -1,11 +1,13 @@
 //! From the flags to a plan: defaults, refusals and a canonical order.
 
+use super::entrants::needs;
 use super::plan::{Entrant, Needs, TournamentLog, TournamentPlan};
 use crate::error::{Error, Result};
 use crate::market::Rule;
-use crate::model::{AgentId, Scenario, StrategySpec};
+use crate::model::{AgentId, Scenario};
 use crate::strategy::BestResponse;
 use crate::study::Lab;
+use crate::study::options::agents_named;
 use crate::study::respond::StandingBids;
 use crate::world::{Date, Simulation};
 
@@ -22,11 +24,10 @@ const MOST_DEFAULT_ROWS: u64 = 1_000_000;
 /// Default seats, for a market whose (generators + buses) × intervals is at most this. Larger ones get one.
 const DEFAULT_SEATS: [(usize, usize); 2] = [(3, 200), (2, 2_500)];
 
-pub(crate) struct Options {
+pub(super) struct Options {
     /// Agents by name. If empty, the study chooses.
     pub seats: Vec<String>,
-    /// With distinct names.
-    pub entrants: Vec<StrategySpec>,
+    pub entrants: Vec<Entrant>,
     pub days: Option<u64>,
     pub warm_up: u64,
     pub repetitions: u64,
@@ -37,16 +38,15 @@ pub(crate) struct Options {
 /// The plan, and the agent in each of its seats.
 pub(super) fn plan(lab: &Lab, options: Options) -> Result<(TournamentPlan, Vec<AgentId>)> {
     let scenario = &lab.scenario;
-    let named = |name: &String| scenario.agent_named(name).map_err(|error| error.at("--seats"));
     let mut seats = match options.seats.is_empty() {
         true => busiest_agents(lab)?,
-        false => options.seats.iter().map(named).collect::<Result<_>>()?,
+        false => agents_named(scenario, "seats", &options.seats)?,
     };
     seats.sort_by_key(|&agent| &scenario.agents[agent].name);
     if let Some(pair) = seats.windows(2).find(|pair| pair[0] == pair[1]) {
         return Err(Error::input(format!("--seats names {} twice. Name each once", scenario.agents[pair[0]].name)));
     }
-    let entrants = field(lab, options.entrants)?;
+    let entrants = options.entrants;
     let (mut unseated, mut search_days, mut searched_samples) = (Needs::default(), 0, 0);
     for (index, agent) in scenario.agents.iter_enumerated() {
         let mut specs = entrants.iter().map(|entrant| &entrant.spec).collect();
@@ -87,31 +87,6 @@ pub(super) fn plan(lab: &Lab, options: Options) -> Result<(TournamentPlan, Vec<A
     let is_long = rows.saturating_mul(plan.days) > MOST_DEFAULT_ROWS && seats.len() < scenario.agents.len();
     plan.log = options.log.unwrap_or(if is_long { TournamentLog::Seats } else { TournamentLog::Agents });
     Ok((plan, seats))
-}
-
-/// Truthful, then the others by name.
-fn field(lab: &Lab, mut specs: Vec<StrategySpec>) -> Result<Vec<Entrant>> {
-    let truthful = StrategySpec::truthful();
-    if specs.iter().any(|spec| spec.name == truthful.name && *spec != truthful) {
-        let message = "--entrants: \"truthful\" is the built-in that gains are measured from. Rename your file";
-        return Err(Error::input(message));
-    }
-    specs.retain(|spec| *spec != truthful);
-    if specs.is_empty() {
-        return Err(Error::input("--entrants has only truthful. Add a rival, as in --entrants truthful,markup"));
-    }
-    specs.sort_by(|a, b| a.name.cmp(&b.name));
-    [truthful].into_iter().chain(specs).map(|spec| Ok(Entrant { needs: needs(lab, &spec)?, spec })).collect()
-}
-
-fn needs(lab: &Lab, spec: &StrategySpec) -> Result<Needs> {
-    let strategy = lab.build(spec)?;
-    let remembers = strategy.remembers();
-    Ok(Needs {
-        warm_up: remembers,
-        dispatch_per_rule: remembers || BestResponse::is(spec),
-        repetitions: strategy.is_random(),
-    })
 }
 
 /// The agents whose output moves most on a truthful first day, since ramping is where the rules differ.
