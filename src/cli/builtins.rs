@@ -7,12 +7,12 @@ use clap::Args;
 use super::outcome::Outcome;
 use super::terminal;
 use crate::error::{Error, Result, unknown_name};
-use crate::input::{Builtin, builtin_agents, builtin_scenarios};
+use crate::input::{Builtin, builtin_agents, builtin_rulebooks, builtin_scenarios};
 use crate::store::write_files;
 use crate::strategy::Registry;
 use crate::study::Summary;
 
-/// List the built-in scenarios, agents, kinds of strategy and pricing rules
+/// List the built-in scenarios, rulebooks, agents, kinds of strategy and pricing rules
 #[derive(Args)]
 #[command(after_help = "Example:\n  truebid list")]
 pub(super) struct List {}
@@ -24,8 +24,9 @@ impl List {
             ("+loc", "pays each unit its lost opportunity cost (not with pab)"),
             ("+mw", "makes a unit's offered loss whole"),
         ];
-        let sections: [(&str, Vec<(&str, &str)>); 5] = [
+        let sections: [(&str, Vec<(&str, &str)>); 6] = [
             ("Scenarios", files(builtin_scenarios())),
+            ("Rulebooks, for --rulebook", files(builtin_rulebooks())),
             ("Agents, for --entrants and [strategies]", files(builtin_agents())),
             (
                 "Kinds of strategy, for agent files",
@@ -43,11 +44,11 @@ impl List {
     }
 }
 
-/// Write out a built-in scenario or agent to edit
+/// Write out a built-in scenario, rulebook or agent to edit
 #[derive(Args)]
 #[command(after_help = "Example:\n  truebid new duck-3 --out my-market")]
 pub(super) struct New {
-    /// A scenario or agent from `truebid list`
+    /// A scenario, rulebook or agent from `truebid list`
     name: String,
     /// The folder for NAME.toml [default: the current one]
     #[arg(long, value_name = "DIR")]
@@ -62,7 +63,7 @@ pub(super) struct New {
 
 impl New {
     pub fn execute(self) -> Result<Outcome> {
-        let all = [builtin_scenarios(), builtin_agents()].concat();
+        let all = [builtin_scenarios(), builtin_rulebooks(), builtin_agents()].concat();
         let Some(builtin) = all.iter().find(|builtin| builtin.name == self.name.trim_end_matches(".toml")) else {
             return Err(Error::input(unknown_name("built-in", &self.name, all.iter().map(|builtin| builtin.name))));
         };

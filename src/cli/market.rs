@@ -11,6 +11,9 @@ use crate::{Experiment, Method, Registry, ScenarioSource};
 pub(super) struct ScenarioFlags {
     /// A scenario file, or a built-in name from `truebid list`
     pub scenario: String,
+    /// Offer limits, mitigation, forward sales and a fixed start: `typical`, or a file
+    #[arg(long, value_name = "RULEBOOK")]
+    rulebook: Option<String>,
     /// Change a key of the scenario, as in market.window=2 (repeatable)
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
@@ -18,7 +21,8 @@ pub(super) struct ScenarioFlags {
 
 impl ScenarioFlags {
     pub fn source(&self) -> ScenarioSource {
-        self.set.iter().fold(self.scenario.as_str().into(), ScenarioSource::set)
+        let source = self.rulebook.iter().fold(self.scenario.as_str().into(), ScenarioSource::rulebook);
+        self.set.iter().fold(source, ScenarioSource::set)
     }
 }
 

@@ -1,4 +1,4 @@
-//! The scenario and agent files that are compiled in.
+//! The scenario, agent and rulebook files that are compiled in.
 
 use std::path::Path;
 
@@ -7,10 +7,25 @@ use include_dir::{Dir, include_dir};
 pub(super) static SCENARIOS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
 pub(super) static AGENTS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/agents");
 
+pub(super) static RULEBOOKS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/rulebooks");
+
+/// What each scenario is for. This stands apart from the files, since saved studies know those by their hashes.
+const PURPOSES: [(&str, &str); 9] = [
+    ("duck-3", "For quick trials and benchmarks: three units on a duck curve, in the bare market."),
+    ("duck-noisy", "For a stress test: duck-3 with noise. It spills on most days, which drives its uplift."),
+    ("example-1", "For learning TLMP: Guo, Chen and Tong's (2021) Example I, cleared in one shot."),
+    ("example-2", "For seeing why LMP needs uplift: their Example II, whose forecast runs high."),
+    ("five-zones", "For congestion and portfolios: 20 units and 6 owners. Add --rulebook typical."),
+    ("one-zone", "For a first realistic study: 12 units, 6 owners, noise and the typical rulebook."),
+    ("price-taker", "For telling the two stances apart: a 1 MW unit, after the paper's Appendix I."),
+    ("ramp-withholding", "For the simplest lie that pays under LMP: G2 declares less ramp than it has."),
+    ("stranded-start", "For a counterexample: G2 starts high, and one-shot TLMP runs a deficit."),
+];
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Builtin {
     pub name: &'static str,
-    /// The file's first comment line.
+    /// What it is for: the file's first comment line, unless it has a stated purpose.
     pub summary: &'static str,
     pub text: &'static str,
 }
@@ -25,12 +40,17 @@ pub(crate) fn builtin_agents() -> Vec<Builtin> {
     builtins(&AGENTS)
 }
 
+pub(crate) fn builtin_rulebooks() -> Vec<Builtin> {
+    builtins(&RULEBOOKS)
+}
+
 pub(super) fn builtins(folder: &'static Dir<'static>) -> Vec<Builtin> {
     let mut found: Vec<Builtin> = folder
         .files()
         .filter_map(|file| {
             let (name, text) = (file.path().to_str()?.strip_suffix(".toml")?, file.contents_utf8()?);
-            let summary = text.lines().find_map(|line| line.strip_prefix('#')).unwrap_or_default().trim();
+            let purpose = PURPOSES.iter().find(|(scenario, _)| *scenario == name).map(|(_, purpose)| *purpose);
+            let summary = purpose.or(text.lines().find_map(|line| line.strip_prefix('#'))).unwrap_or_default().trim();
             Some(Builtin { name, summary, text })
         })
         .collect();

@@ -10,7 +10,7 @@ use crate::error::{Error, Result, unknown_name};
 use crate::model::limits::{MAX_COST_STEPS, MAX_MW, MAX_PRICE};
 use crate::model::{
     Agent, AgentId, BusId, Cost, Generator, HourlyRamp, IntervalId, MarketDesign, Network, Series, StrategySpec, TiVec,
-    UnitId,
+    UnitId, UnitKind,
 };
 
 const RAMP_KEYS: [&str; 3] = ["ramp_mw_per_hour", "ramp_up_mw_per_hour", "ramp_down_mw_per_hour"];
@@ -111,7 +111,17 @@ impl Reader<'_> {
         }
         let cost = read_cost(table.required("cost", "30")?, capacity, (min_mw.smallest(), capacity_mw.largest()))?;
         let bus = self.bus(table)?;
-        let mut unit = Generator { name, bus, agent, capacity_mw, min_mw, ramp_mw_per_hour, initial_mw: None, cost };
+        let mut unit = Generator {
+            name,
+            bus,
+            agent,
+            capacity_mw,
+            min_mw,
+            ramp_mw_per_hour,
+            initial_mw: None,
+            cost,
+            kind: UnitKind::Generator,
+        };
         unit.initial_mw = table.get("initial_mw").map(|node| self.initial(node, &unit)).transpose()?;
         Ok(unit)
     }

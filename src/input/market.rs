@@ -16,6 +16,9 @@ pub(super) const KEYS: &[&str] = &[
     "lookback",
     "frp_margin",
     "frp_shortfall_price",
+    "start",
+    "forward_share",
+    "expected_demand_mw",
 ];
 
 /// Reads the table. `intervals` is zero where it is left to the demand: see [`fit`].

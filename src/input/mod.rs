@@ -19,6 +19,7 @@ mod overrides;
 mod parse;
 mod place;
 mod request;
+mod rulebook;
 mod scenario;
 mod sources;
 #[cfg(test)]
@@ -27,7 +28,7 @@ mod text;
 mod warnings;
 
 pub(crate) use agent::{agent_warnings, load_agent};
-pub(crate) use builtin::{Builtin, builtin_agents, builtin_scenarios};
+pub(crate) use builtin::{Builtin, builtin_agents, builtin_rulebooks, builtin_scenarios};
 pub(crate) use import::{ImportOptions, Imported, import};
 pub(crate) use origin::Origin;
 pub(crate) use overrides::Override;

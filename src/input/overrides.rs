@@ -39,6 +39,20 @@ impl Override {
         Self::from_flag(format!("--vary {key}={value_text}"), key, value_text)
     }
 
+    /// The argument of `--rulebook`: a path, a built-in's name or `none`.
+    pub fn rulebook(name: &str) -> Self {
+        let value = if name == "none" { Value::Unset } else { Value::Text(name.into()) };
+        Self {
+            path: vec!["rulebook".into()],
+            value: Node::new(value, &Place::Flag(format!("--rulebook {name}").into())),
+        }
+    }
+
+    /// Whether it changes this key at the top of the scenario, or something under it.
+    pub(super) fn is_of(&self, key: &str) -> bool {
+        self.path[0] == key
+    }
+
     fn from_flag(flag: String, key: &str, value: &str) -> Result<Self> {
         let place = Place::Flag(flag.into());
         let mut in_quotes = false;

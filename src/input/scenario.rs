@@ -5,7 +5,7 @@ use super::format::check_format;
 use super::node::{Node, Value};
 use super::overrides::Override;
 use super::sources::{Document, SourceFile, Sources};
-use super::{csv, demand, generators, market, network, warnings};
+use super::{csv, demand, generators, market, network, rulebook, warnings};
 use crate::error::Result;
 use crate::model::Scenario;
 use crate::model::limits::{MAX_GENERATORS, MAX_LINES};
@@ -13,8 +13,20 @@ use crate::strategy::Registry;
 
 const SYSTEM_KEYS: &[&str] = &["generators", "lines", "ramp_scale"];
 const FORECAST_KEYS: &[&str] = &["sigma", "table"];
-const KEYS: &[&str] =
-    &["format", "market", "system", "demand", "forecast", "line", "generator", "strategies", "columns"];
+const KEYS: &[&str] = &[
+    "format",
+    "market",
+    "system",
+    "demand",
+    "forecast",
+    "line",
+    "generator",
+    "strategies",
+    "columns",
+    rulebook::KEY,
+    "offers",
+    "mitigation",
+];
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Loaded {
@@ -33,7 +45,8 @@ pub(super) fn assemble(
 ) -> Result<Loaded> {
     sources.folder = folder;
     let overrides_of = |table| overrides.iter().filter(move |change| change.entry_of() == table);
-    overrides_of(None).try_for_each(|change| change.apply(&mut root))?;
+    rulebook::merge(&mut root, overrides, &mut sources)?;
+    overrides_of(None).filter(|change| !change.is_of(rulebook::KEY)).try_for_each(|change| change.apply(&mut root))?;
     // A newer format explains its unknown keys, and a misspelt key explains a missing format.
     root.get("format").map(check_format).transpose()?;
     check_placement(&root)?;
@@ -81,7 +94,10 @@ pub(super) fn assemble(
     let (generators, agents) = generators::read(&units, &network, &market, ramp_scale, &mut sources)?;
     network::check_bare_buses(&network, &lines, buses_with_demand, &generators.raw, &mut sources)?;
 
-    let mut scenario = Scenario { name, market, network, generators, agents, demand, forecast };
+    let rulebook = rulebook::read(&mut root, &market_table, &mut sources)?;
+    let expectation = rulebook::read_expectation(&market_table, &demand)?;
+
+    let mut scenario = Scenario { name, market, network, generators, agents, demand, forecast, rulebook, expectation };
     let strategies = root.remove("strategies").unwrap_or_else(|| Node::empty_table(&root.place));
     assign_strategies(&mut scenario, strategies, overrides_of(Some("strategies")), registry, &mut sources)?;
     sources.warnings.extend(warnings::of_scenario(&scenario));
@@ -90,8 +106,14 @@ pub(super) fn assemble(
 
 /// Names the table of a key that was written without it. `generators` and `lines` are left to the spelling hint.
 fn check_placement(root: &Node) -> Result<()> {
-    let tables =
-        [("market", market::KEYS), ("demand", demand::KEYS), ("forecast", FORECAST_KEYS), ("system", &["ramp_scale"])];
+    let tables = [
+        ("market", market::KEYS),
+        ("demand", demand::KEYS),
+        ("forecast", FORECAST_KEYS),
+        ("system", &["ramp_scale"]),
+        ("offers", rulebook::OFFER_KEYS),
+        ("mitigation", rulebook::MITIGATION_KEYS),
+    ];
     for (key, node) in root.entries() {
         if let Some((table, _)) = tables.iter().find(|(_, keys)| keys.contains(&key)) {
             return Err(node.error(format!("{key} belongs under [{table}]. Write {table}.{key}")));

@@ -16,6 +16,7 @@ use crate::strategy::Registry;
 #[derive(Debug, Clone)]
 pub struct ScenarioSource {
     stage: Stage,
+    rulebook: Option<String>,
     set: Vec<String>,
 }
 
@@ -39,7 +40,7 @@ impl From<Scenario> for ScenarioSource {
 
 impl ScenarioSource {
     fn new(stage: Stage) -> Self {
-        Self { stage, set: Vec::new() }
+        Self { stage, rulebook: None, set: Vec::new() }
     }
 
     /// The text of a scenario file. Its paths start at the working folder.
@@ -69,6 +70,11 @@ impl ScenarioSource {
         Ok(Self::new(Stage::Unread(Origin::Tree { name, tree })))
     }
 
+    /// Applies a rulebook, as `--rulebook` does: `"typical"`, `"none"` or a file's path.
+    pub fn rulebook(self, name_or_path: impl Into<String>) -> Self {
+        Self { rulebook: Some(name_or_path.into()), ..self }
+    }
+
     /// Changes a key, written as for `--set`: `"market.window=2"`.
     pub fn set(mut self, change: impl Into<String>) -> Self {
         self.set.push(change.into());
@@ -82,7 +88,9 @@ impl ScenarioSource {
 
     /// Loads the scenario with its changes, and then `more`.
     pub(crate) fn load_with(&self, more: &[Override], registry: &Registry) -> Result<Loaded> {
-        let mut overrides: Vec<Override> = self.set.iter().map(|text| Override::parse(text)).collect::<Result<_>>()?;
+        let rulebook = self.rulebook.as_deref().map(Override::rulebook).map(Ok);
+        let changes = rulebook.into_iter().chain(self.set.iter().map(|text| Override::parse(text)));
+        let mut overrides: Vec<Override> = changes.collect::<Result<_>>()?;
         overrides.extend_from_slice(more);
         match &self.stage {
             Stage::Unread(origin) => Request { overrides, ..Request::new(origin.clone()) }.load(registry),

@@ -13,7 +13,7 @@ use crate::model::{BusId, Scenario, UnitId};
 #[derive(Clone, Copy)]
 pub struct ClearedWindow<'a> {
     clearing: &'a Clearing<'a>,
-    delivered: &'a [Option<f64>],
+    delivered: &'a [f64],
     scenario: &'a Scenario,
 }
 
@@ -104,7 +104,7 @@ impl<'a> ClearedWindow<'a> {
 
     /// What a unit delivered in the binding interval.
     pub fn delivered_mw(&self, unit: usize) -> f64 {
-        self.delivered[unit].unwrap_or_default()
+        self.delivered[unit]
     }
 
     /// The price in $/MWh of a unit's ramp limit on the step into an interval: positive on the way

@@ -17,7 +17,7 @@ impl Scheme for PayAsBid {
     fn price(&mut self, Pricing { clearing, delivered, prices, .. }: Pricing<'_>) -> Result<()> {
         let (interval, mut total) = (clearing.interval, 0.0);
         prices.unit.set(interval, |unit| {
-            let (offer, mw) = (&clearing.offers[unit], delivered[unit].unwrap_or(0.0));
+            let (offer, mw) = (&clearing.offers[unit], delivered[unit]);
             let pay = offer.cost_at(interval, mw);
             total += pay;
             if mw.abs() > IDLE_MW { pay / mw } else { offer.marginal_range(interval, 0.0, 0.0).1 }

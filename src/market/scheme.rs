@@ -15,7 +15,7 @@ pub(crate) trait Scheme: Send + Sync {
 pub(crate) struct Pricing<'a> {
     pub clearing: &'a Clearing<'a>,
     /// What each unit delivered in this interval.
-    pub delivered: &'a TiSlice<UnitId, Option<f64>>,
+    pub delivered: &'a TiSlice<UnitId, f64>,
     /// The scheme's own solver, for pricing runs.
     pub solver: &'a mut Solver,
     /// The scheme's prices so far today.

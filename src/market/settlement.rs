@@ -1,19 +1,20 @@
 //! Delivery, and one unit's account for one day.
 
-use super::{PriceSignal, Prices, SelfScheduler, Uplift};
-use crate::model::{Cost, IntervalId, MarketDesign, Offer, Ramp, UnitId};
+use super::{Clearing, ForwardSales, PriceSignal, Prices, SelfScheduler, Uplift};
+use crate::model::{Generator, IntervalId, MarketDesign, Offer, Ramp, UnitId};
 
 /// A smaller miss is the solver's rounding, not a deviation.
 const DEVIATION_MW: f64 = 1e-6;
 
-/// The point nearest `instruction` that a true ramp, per interval, allows.
+/// Carries out a unit's instruction as nearly as its true `ramp` allows, and moves its `start` on to the next window.
 #[inline]
-pub(crate) fn deliver(instruction: f64, last: Option<f64>, ramp: Ramp) -> f64 {
-    match last {
+pub(crate) fn deliver(clearing: &Clearing<'_>, unit: UnitId, ramp: Ramp, start: &mut Option<f64>) -> f64 {
+    let instruction = clearing.dispatch(unit);
+    *start.insert(match *start {
         Some(last) if instruction > last + ramp.up + DEVIATION_MW => last + ramp.up,
         Some(last) if instruction < last - ramp.down - DEVIATION_MW => last - ramp.down,
         _ => instruction,
-    }
+    })
 }
 
 /// Money in $.
@@ -30,11 +31,13 @@ pub(crate) struct Account {
     pub uplift: f64,
     pub penalty: f64,
     pub deviation_mwh: f64,
+    /// What its forward sales bring in, beyond the price that demand pays.
+    pub forward: f64,
 }
 
 impl Account {
     pub fn profit(&self) -> f64 {
-        self.revenue - self.cost + self.uplift - self.penalty
+        self.revenue - self.cost + self.uplift - self.penalty + self.forward
     }
 
     /// The account under a rule that pays `uplift`. A unit that deviated forfeits it.
@@ -60,6 +63,7 @@ impl std::iter::Sum for Account {
             uplift: a.uplift + b.uplift,
             penalty: a.penalty + b.penalty,
             deviation_mwh: a.deviation_mwh + b.deviation_mwh,
+            forward: a.forward + b.forward,
         })
     }
 }
@@ -68,10 +72,11 @@ impl std::iter::Sum for Account {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Delivery<'a> {
     pub unit: UnitId,
-    pub true_cost: &'a Cost,
+    pub truth: &'a Generator,
     pub offer: &'a Offer,
     pub dispatch_mw: &'a [f64],
     pub delivered_mw: &'a [f64],
+    pub forward: Option<ForwardSales<'a>>,
 }
 
 impl Delivery<'_> {
@@ -96,12 +101,13 @@ impl Delivery<'_> {
         {
             energy += mw;
             sales += price * mw;
-            cost += self.true_cost.total(mw);
+            cost += self.truth.cost.total(mw);
             offered += self.offer.cost_at(IntervalId::new(interval), mw);
             deviation += (mw - instruction).abs();
         }
         let side: f64 = self.side_income(prices, trades).map(|(_, income)| income).sum();
         let hours = design.hours();
+        let bus = self.offer.bus;
         let loc = scheduler.map(|scheduler| {
             if signal.supports(self.offer, self.delivered_mw) {
                 return 0.0;
@@ -124,6 +130,7 @@ impl Delivery<'_> {
             uplift: 0.0,
             penalty: hours * deviation * design.deviation_penalty,
             deviation_mwh: hours * deviation,
+            forward: hours * self.forward.map_or(0.0, |sales| sales.difference(self.unit, bus, prices.bus.row(bus))),
         }
     }
 }

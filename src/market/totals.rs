@@ -1,7 +1,7 @@
 //! The whole market's day under one rule.
 
-use super::{Account, ByInterval, Clearing, Delivery, Prices};
-use crate::model::BusId;
+use super::{Account, Clearing, Delivery, Prices};
+use crate::model::{BusId, ByInterval};
 
 /// What the dispatch did at each bus through a day, whatever the rule.
 #[derive(Debug, Clone, Default)]
@@ -53,16 +53,11 @@ pub(crate) struct Totals {
     pub discriminatory_payment: f64,
 }
 
-/// One day's records under one rule.
-pub(crate) struct Books<'a> {
-    pub hours: f64,
-    pub log: &'a DispatchLog,
-    pub prices: &'a Prices,
-}
-
 impl Totals {
     pub fn of<'a>(
-        Books { hours, log, prices }: Books<'_>,
+        hours: f64,
+        log: &DispatchLog,
+        prices: &Prices,
         units: impl Iterator<Item = (Delivery<'a>, Account)>,
     ) -> Self {
         let (mut paid, mut spilled) = (0.0, 0.0);
@@ -98,6 +93,11 @@ impl Totals {
             ramping_surplus: hours * withheld,
             discriminatory_payment: generators.uplift + hours * off_price,
         }
+    }
+
+    /// What consumers bear in the end. The operator breaks even, so its surplus is theirs, and its deficit too.
+    pub fn consumer_cost(&self) -> f64 {
+        self.consumer_payment + self.generators.forward - self.operator_surplus()
     }
 
     pub fn operator_surplus(&self) -> f64 {

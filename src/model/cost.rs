@@ -41,6 +41,11 @@ impl Cost {
         step_total(&self.steps, mw) + self.quadratic * mw * mw
     }
 
+    /// The marginal cost at `mw` on step number `step`, which may end there.
+    pub fn marginal_on(&self, step: usize, mw: f64) -> f64 {
+        self.steps[step].price + 2.0 * self.quadratic * mw
+    }
+
     /// The marginal cost just below and just above `mw`. Edges within `tolerance` count as at `mw`.
     #[inline]
     pub fn marginal_range(&self, mw: f64, tolerance: f64) -> (f64, f64) {

@@ -24,6 +24,18 @@ impl Profile {
         &self.mw[interval.index() * self.buses..][..self.buses]
     }
 
+    /// The demand of `length` intervals from `first` on.
+    pub fn span(&self, first: IntervalId, length: usize) -> &[f64] {
+        &self.mw[first.index() * self.buses..][..length * self.buses]
+    }
+
+    /// The same shares among the buses, of other totals.
+    pub fn with_totals(&self, totals: &[f64]) -> Self {
+        let mut mw = Vec::with_capacity(self.mw.len());
+        self.mw.chunks(self.buses).zip(totals).for_each(|(shape, &total)| spread(total, shape, &mut mw));
+        Self { buses: self.buses, mw }
+    }
+
     pub fn total(&self, interval: IntervalId) -> f64 {
         self.at(interval).iter().sum()
     }
@@ -37,9 +49,14 @@ pub(crate) struct Demand {
 }
 
 impl Demand {
-    /// The public profile of `day`, counted from 1.
+    /// Which sample `day` plays. Days count from 1, and samples here from 0.
+    pub fn sample_of(&self, day: u64) -> usize {
+        (day.saturating_sub(1) % self.samples.len() as u64) as usize
+    }
+
+    /// The public profile of `day`.
     pub fn profile(&self, day: u64) -> &Profile {
-        &self.samples[(day.saturating_sub(1) % self.samples.len() as u64) as usize]
+        &self.samples[self.sample_of(day)]
     }
 
     /// Draws the actual demand of `day` into `actual`.
@@ -52,6 +69,13 @@ impl Demand {
             actual.mw.extend(buses.iter().map(|&mw| floored(mw * factor, mw)));
         }
     }
+}
+
+/// One day's demand, before and after its noise.
+#[derive(Clone, Copy)]
+pub(crate) struct DayDemand<'a> {
+    pub profile: &'a Profile,
+    pub actual: &'a Profile,
 }
 
 /// How the operator's view of later intervals errs.
@@ -70,7 +94,7 @@ impl Forecast {
     /// Fills `view` with the demand seen at `now`: the actual one, then `length − 1` forecasts.
     pub fn look_ahead(
         &self,
-        (profile, actual): (&Profile, &Profile),
+        DayDemand { profile, actual }: DayDemand<'_>,
         now: IntervalId,
         length: usize,
         rng: &mut impl Rng,
@@ -123,7 +147,13 @@ mod tests {
         let flat = Profile { buses: 1, mw: vec![100.0; 4] };
         let (mut rng, mut view, mut squares) = (generator(1, Stream::Forecast, &[]), Vec::new(), [0.0; 4]);
         for _ in 0..20_000 {
-            Forecast::Sigma(0.05).look_ahead((&flat, &flat), IntervalId::FIRST, 4, &mut rng, &mut view);
+            Forecast::Sigma(0.05).look_ahead(
+                DayDemand { profile: &flat, actual: &flat },
+                IntervalId::FIRST,
+                4,
+                &mut rng,
+                &mut view,
+            );
             for (square, mw) in squares.iter_mut().zip(&view) {
                 *square += (mw - 100.0).powi(2) / 20_000.0;
             }

@@ -1,44 +1,26 @@
-//! A generator as it truly is.
+//! A unit as it truly is.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use super::{AgentId, BusId, Cost, HourlyRamp, IntervalId};
+use super::{AgentId, Battery, BusId, Cost, HourlyRamp, Series};
 
-/// One number for the whole day, or one per interval.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(untagged)]
-pub(crate) enum Series {
-    Constant(f64),
-    /// Never empty. The last value also stands for any later look-ahead interval.
-    ByInterval(Vec<f64>),
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum UnitKind {
+    Generator,
+    Battery(Battery),
+    FlexibleLoad,
 }
 
-impl Series {
-    #[inline]
-    pub fn at(&self, interval: IntervalId) -> f64 {
-        match self {
-            Self::Constant(value) => *value,
-            Self::ByInterval(values) => values[interval.index().min(values.len() - 1)],
-        }
-    }
-
-    pub fn values(&self) -> &[f64] {
-        match self {
-            Self::Constant(value) => std::slice::from_ref(value),
-            Self::ByInterval(values) => values,
-        }
-    }
-
-    pub fn largest(&self) -> f64 {
-        self.values().iter().copied().fold(f64::MIN, f64::max)
-    }
-
-    pub fn smallest(&self) -> f64 {
-        self.values().iter().copied().fold(f64::MAX, f64::min)
+impl UnitKind {
+    fn is_generator(&self) -> bool {
+        *self == Self::Generator
     }
 }
 
-/// A generator's true cost and limits.
+/// A unit's true cost and limits.
+///
+/// As in MATPOWER, batteries and flexible loads are generators too, whose output is negative while they consume.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Generator {
     pub(crate) name: String,
@@ -52,6 +34,8 @@ pub struct Generator {
     /// Within one interval's ramp of the first interval's limits.
     pub(crate) initial_mw: Option<f64>,
     pub(crate) cost: Cost,
+    #[serde(skip_serializing_if = "UnitKind::is_generator")]
+    pub(crate) kind: UnitKind,
 }
 
 impl Generator {
@@ -83,5 +67,34 @@ impl Generator {
     /// The true cost in $/MWh of the last MW at an output of `mw`.
     pub fn marginal_cost(&self, mw: f64) -> f64 {
         self.cost.marginal_range(mw, 0.0).0
+    }
+
+    /// Its energy limits and losses, if it is a battery. It then charges at up to `−min_mw`, and
+    /// discharges at up to `capacity_mw`.
+    pub fn battery(&self) -> Option<&Battery> {
+        if let UnitKind::Battery(battery) = &self.kind { Some(battery) } else { None }
+    }
+
+    /// Whether it stores energy.
+    pub fn is_battery(&self) -> bool {
+        self.battery().is_some()
+    }
+
+    /// Whether it only consumes, up to `−min_mw`. Its marginal cost is then its marginal value.
+    pub fn is_flexible_load(&self) -> bool {
+        self.kind == UnitKind::FlexibleLoad
+    }
+
+    /// Whether it is a battery whose stored value the expected day has yet to set.
+    pub(crate) fn awaits_stored_value(&self) -> bool {
+        self.battery().is_some_and(|battery| battery.stored_value.is_none())
+    }
+
+    /// Sets what a stored MWh is worth to a battery's owner, and with that its cost.
+    pub(crate) fn value_stored_energy(&mut self, value: f64) {
+        if let UnitKind::Battery(battery) = &mut self.kind {
+            battery.stored_value = Some(value);
+            self.cost = battery.cost();
+        }
     }
 }

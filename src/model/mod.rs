@@ -1,8 +1,11 @@
 //! Units, costs, offers, the network and demand: plain data in MW, hours and $/MWh.
 
+mod battery;
 mod bid;
+mod by_interval;
 mod cost;
 mod demand;
+mod expected;
 mod generator;
 mod id;
 pub(crate) mod limits;
@@ -12,22 +15,30 @@ mod parameter;
 mod ramp;
 pub(crate) mod random;
 mod random_market;
+mod rulebook;
 mod scenario;
 mod scenario_file;
+mod series;
 mod strategy_spec;
 
+pub use battery::Battery;
+pub(crate) use battery::Storage;
 pub use bid::Bid;
 pub(crate) use bid::Term;
+pub(crate) use by_interval::ByInterval;
 pub(crate) use cost::{Cost, Step, step_prices, step_total};
-pub(crate) use demand::{Demand, Forecast, Profile};
+pub(crate) use demand::{DayDemand, Demand, Forecast, Profile};
+pub(crate) use expected::{ExpectedDay, ExpectedDays, SampleKey};
 pub use generator::Generator;
-pub(crate) use generator::Series;
+pub(crate) use generator::UnitKind;
 pub(crate) use id::{AgentId, BusId, IntervalId, LineId, TiSlice, TiVec, UnitId};
 pub(crate) use network::{Line, Network};
 pub(crate) use offer::Offer;
 pub(crate) use parameter::Parameter;
 pub(crate) use ramp::{HourlyRamp, Ramp};
 pub(crate) use random_market::random_market;
+pub(crate) use rulebook::{Mitigation, OfferLimits, Rulebook, Start, Threshold};
 pub use scenario::Scenario;
-pub(crate) use scenario::{Agent, MarketDesign, WindowLength};
+pub(crate) use scenario::{Agent, Expectation, MarketDesign, WindowLength};
+pub(crate) use series::Series;
 pub(crate) use strategy_spec::{Setting, StrategySpec};

@@ -1,6 +1,6 @@
 //! What a generator tells the operator.
 
-use super::{Bid, BusId, Cost, Generator, IntervalId, Ramp, Series};
+use super::{Bid, BusId, Cost, Generator, IntervalId, Ramp, Series, Storage};
 
 /// A generator's declared cost and limits for one day. The operator sees nothing else.
 #[derive(Debug, Clone, PartialEq)]
@@ -15,6 +15,8 @@ pub(crate) struct Offer {
     /// Into the first interval.
     pub ramp: Ramp,
     pub initial_mw: Option<f64>,
+    /// A battery's declared store. It charges on the cost's first step, and discharges on the second.
+    pub storage: Option<Storage>,
 }
 
 impl Offer {
@@ -24,6 +26,13 @@ impl Offer {
             step.price *= 1.0 + bid.markup;
         }
         cost.quadratic = cost.quadratic * (1.0 + bid.markup) + bid.slope / 2.0;
+        let storage = unit.battery().map(|battery| battery.storage.narrowed(bid.energy_share));
+        let mut min_mw = unit.min_mw.clone();
+        if storage.is_some() {
+            cost.steps[0].price -= bid.spread;
+            cost.steps[1].price += bid.spread;
+            min_mw = Series::Constant(bid.capacity_share * unit.min_mw());
+        }
 
         let true_ramp = unit.ramp_mw_per_hour.per_interval(hours);
         let mut ramps: Vec<Ramp> = bid.ramp_share.values().iter().map(|&share| true_ramp.scaled(share)).collect();
@@ -47,12 +56,18 @@ impl Offer {
             bus: unit.bus,
             cost,
             adder: bid.adder.clone(),
-            min_mw: unit.min_mw.clone(),
+            min_mw,
             capacity_mw,
             ramp: ramps[0],
             ramps,
             initial_mw: unit.initial_mw,
+            storage,
         }
+    }
+
+    /// What ties the day's first window to the past: a battery's energy in MWh, or another unit's output.
+    pub fn start(&self) -> Option<f64> {
+        self.storage.map(|storage| storage.initial_mwh).or(self.initial_mw)
     }
 
     /// Whether it is the same in every interval.
@@ -110,6 +125,7 @@ mod tests {
             ramp_mw_per_hour: crate::model::HourlyRamp { up: 120.0, down: 240.0 },
             initial_mw: Some(300.0),
             cost: Cost::polynomial(30.0, 0.01),
+            kind: crate::model::UnitKind::Generator,
         }
     }
 

@@ -5,8 +5,8 @@ use rand::seq::IndexedRandom;
 
 use super::random::{Random, Stream, generator};
 use super::{
-    Agent, AgentId, Bid, BusId, Cost, Demand, Forecast, Generator, HourlyRamp, IntervalId, Line, MarketDesign, Network,
-    Profile, Scenario, Series, StrategySpec, TiVec, UnitId, WindowLength,
+    Agent, AgentId, Bid, BusId, Cost, Demand, Expectation, Forecast, Generator, HourlyRamp, IntervalId, Line,
+    MarketDesign, Network, Profile, Rulebook, Scenario, Series, StrategySpec, TiVec, UnitId, UnitKind, WindowLength,
 };
 
 /// Market number `index` of `seed`. Some agents lie, but none overstates a ramp.
@@ -38,7 +38,17 @@ pub(crate) fn random_market(seed: u64, index: u64) -> Scenario {
     let profile = dice.profile(&shape, generators.iter().map(Generator::capacity_mw).sum());
     let forecast = dice.forecast(&profile);
     let demand = Demand { samples: vec![profile], noise: dice.pick(&[0.0, 0.0, 0.0, 0.04]) };
-    Scenario { name: format!("random-{index}"), market, network, generators, agents, demand, forecast }
+    Scenario {
+        name: format!("random-{index}"),
+        market,
+        network,
+        generators,
+        agents,
+        demand,
+        forecast,
+        rulebook: Rulebook::default(),
+        expectation: Expectation::default(),
+    }
 }
 
 struct Shape {
@@ -116,6 +126,7 @@ impl Dice {
             ramp_mw_per_hour: ramp,
             initial_mw,
             cost: self.cost(shape, capacity),
+            kind: UnitKind::Generator,
         }
     }
 

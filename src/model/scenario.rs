@@ -1,8 +1,12 @@
 //! A whole validated market.
 
+use std::borrow::Cow;
+
 use serde::Serialize;
 
-use super::{AgentId, Demand, Forecast, Generator, Network, StrategySpec, TiVec, UnitId};
+use super::{
+    AgentId, Demand, ExpectedDays, Forecast, Generator, Network, Profile, Rulebook, Start, StrategySpec, TiVec, UnitId,
+};
 use crate::error::{Error, Result, unknown_name};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -55,6 +59,24 @@ impl MarketDesign {
     }
 }
 
+/// What the expected day is played on, where that is not the scenario's own demand and window.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub(crate) struct Expectation {
+    /// The system's total in each interval.
+    pub demand_mw: Option<Vec<f64>>,
+    /// A copy of a market that is cleared another way keeps the original's starts, forward sales and mitigation.
+    #[serde(skip)]
+    pub window: Option<WindowLength>,
+    #[serde(skip)]
+    pub days: ExpectedDays,
+}
+
+impl Expectation {
+    fn is_of_the_profile(&self) -> bool {
+        self.demand_mw.is_none()
+    }
+}
+
 /// An owner, who bids all of its units with one θ.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(crate) struct Agent {
@@ -76,10 +98,14 @@ pub struct Scenario {
     pub(crate) agents: TiVec<AgentId, Agent>,
     pub(crate) demand: Demand,
     pub(crate) forecast: Forecast,
+    #[serde(skip_serializing_if = "Rulebook::is_bare")]
+    pub(crate) rulebook: Rulebook,
+    #[serde(skip_serializing_if = "Expectation::is_of_the_profile")]
+    pub(crate) expectation: Expectation,
 }
 
 impl Scenario {
-    /// The generators, in the order of the file.
+    /// The generators in the order of the file, then any batteries, and then any flexible loads.
     pub fn generators(&self) -> &[Generator] {
         &self.generators.raw
     }
@@ -94,6 +120,22 @@ impl Scenario {
                 None => unknown_name("agent", name, self.agents.iter().map(|agent| agent.name.as_str())),
             })
         })
+    }
+
+    /// The demand that everyone expects on `day`.
+    pub(crate) fn expected_demand(&self, day: u64) -> Cow<'_, Profile> {
+        let profile = self.demand.profile(day);
+        match &self.expectation.demand_mw {
+            Some(totals) => Cow::Owned(profile.with_totals(totals)),
+            None => Cow::Borrowed(profile),
+        }
+    }
+
+    /// Whether any start, forward sale or stored value comes from the expected day.
+    pub(crate) fn uses_expected_day(&self) -> bool {
+        self.rulebook.start == Start::Expected
+            || self.rulebook.forward_share > 0.0
+            || self.generators.iter().any(Generator::awaits_stored_value)
     }
 
     /// Whether the seed changes demand or its forecasts.

@@ -1,6 +1,8 @@
 //! A scenario as the text of one self-contained file.
 
-use super::{Cost, Forecast, Generator, IntervalId, Network, Scenario, Series, Setting, StrategySpec, WindowLength};
+use super::{
+    Cost, Forecast, Generator, IntervalId, Network, Scenario, Series, Setting, Start, StrategySpec, WindowLength,
+};
 
 /// The largest ramp that a file may hold. `ramp_scale` can take one past it, where it never binds.
 const MAX_RAMP: f64 = 1e12;
@@ -18,6 +20,7 @@ impl Scenario {
                 tables.push(table("[forecast]", [("table", format!("[\n{rows}]"))]));
             }
         }
+        tables.extend(self.rulebook_tables());
         for line in &self.network.lines {
             let [from, to] = [line.from, line.to].map(|bus| text(&self.network.buses[bus]));
             let mut keys = vec![("from", from), ("to", to), ("reactance", number(line.reactance))];
@@ -43,7 +46,7 @@ impl Scenario {
             WindowLength::Rolling(length) => length.to_string(),
             WindowLength::OneShot => text("one-shot"),
         };
-        let keys = [
+        let mut keys = vec![
             ("interval_minutes", number(market.interval_minutes)),
             ("window", window),
             ("intervals", market.intervals.to_string()),
@@ -54,7 +57,34 @@ impl Scenario {
             ("frp_margin", number(market.frp_margin)),
             ("frp_shortfall_price", number(market.frp_shortfall_price)),
         ];
+        let rulebook = &self.rulebook;
+        keys.extend((rulebook.start == Start::Expected).then(|| ("start", text("expected"))));
+        keys.extend((rulebook.forward_share > 0.0).then(|| ("forward_share", number(rulebook.forward_share))));
+        keys.extend(self.expectation.demand_mw.as_ref().map(|totals| ("expected_demand_mw", numbers(totals))));
         table("[market]", keys)
+    }
+
+    fn rulebook_tables(&self) -> impl Iterator<Item = String> {
+        let given = |heading: &str, keys: &[(&str, Option<f64>)]| {
+            let keys: Vec<_> = keys.iter().filter_map(|&(key, value)| Some((key, number(value?)))).collect();
+            (!keys.is_empty()).then(|| table(heading, keys))
+        };
+        let (limits, mitigation) = (self.rulebook.offers, self.rulebook.mitigation.unwrap_or_default());
+        let least = |share: f64| (share > 0.0).then_some(share);
+        let offers = [
+            ("cap", limits.cap),
+            ("floor", limits.floor),
+            ("least_ramp_share", least(limits.least_ramp_share)),
+            ("least_capacity_share", least(limits.least_capacity_share)),
+        ];
+        let tests = [
+            ("conduct_adder", mitigation.conduct.adder),
+            ("conduct_markup", mitigation.conduct.markup),
+            ("exempt_below", mitigation.exempt_below),
+            ("impact_adder", mitigation.impact.adder),
+            ("impact_markup", mitigation.impact.markup),
+        ];
+        given("[offers]", &offers).into_iter().chain(given("[mitigation]", &tests))
     }
 
     fn demand_table(&self) -> String {

@@ -22,6 +22,6 @@ pub use pipeline::Method;
 pub(crate) use pipeline::Solver;
 pub(crate) use problem::reserve::{RampNeed, RampProduct, ReserveWindow};
 pub(crate) use problem::solution::Solution;
-pub(crate) use problem::window::{Device, IntervalOffer, Window};
+pub(crate) use problem::window::{IntervalOffer, Window};
 pub(crate) use replay::SavedWindow;
 pub(crate) use self_schedule::{Piece, SelfSchedule};

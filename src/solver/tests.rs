@@ -162,6 +162,7 @@ fn unit(capacity_mw: f64, cost: f64, ramp: f64) -> Offer {
         min_mw: Series::Constant(0.0),
         ramp_mw_per_hour: HourlyRamp { up: ramp, down: ramp },
         initial_mw: None,
+        kind: crate::model::UnitKind::Generator,
         cost: Cost::polynomial(cost, 0.0),
     };
     Offer::new(&unit, &Bid::truthful(), 1.0)

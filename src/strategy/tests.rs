@@ -58,9 +58,15 @@ fn bids_alone(spec: &StrategySpec, seed: u64, days: u64, mut outcome: impl FnMut
     let play = |day: u64| {
         let rng = generator(seed, Stream::Strategy, &[day]);
         let demand_mw = &[50.0, 80.0, 60.0, 90.0, 80.0, 10.0, 20.0, 30.0];
-        let bid = strategy.bid(&mut Morning { units: &[], demand_mw, interval_hours: 1.0, rng });
+        let bid = strategy.bid(&mut Morning {
+            units: &[],
+            demand_mw,
+            interval_hours: 1.0,
+            rulebook: &Default::default(),
+            rng,
+        });
         let (profit, mean_price) = outcome(&bid);
-        strategy.learn(&Evening { units: &[], days: &[], profit, mean_price, interval_hours: 1.0 });
+        strategy.learn(&Evening { units: &[], days: &[], profit, mean_price, interval_hours: 1.0, mitigated: false });
         bid
     };
     (1..=days).map(play).collect()

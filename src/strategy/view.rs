@@ -2,14 +2,15 @@
 
 use rand::Rng;
 
-use crate::model::Generator;
 use crate::model::random::Random;
+use crate::model::{Generator, Rulebook};
 
 /// What an agent knows when it bids.
 pub struct Morning<'a> {
     pub(crate) units: &'a [Generator],
     pub(crate) demand_mw: &'a [f64],
     pub(crate) interval_hours: f64,
+    pub(crate) rulebook: &'a Rulebook,
     pub(crate) rng: Random,
 }
 
@@ -42,12 +43,14 @@ pub struct Evening<'a> {
     pub units: &'a [Generator],
     /// How each of them fared, in the same order.
     pub days: &'a [UnitDay<'a>],
-    /// The agent's total profit in $.
+    /// The agent's total profit in $, net of its forward position.
     pub profit: f64,
     /// The mean public price over all buses and intervals, in $/MWh.
     pub mean_price: f64,
     /// The length of one interval.
     pub interval_hours: f64,
+    /// Whether the market monitor reset the prices of any of its units.
+    pub mitigated: bool,
 }
 
 /// One generator's day, by interval.
@@ -59,4 +62,6 @@ pub struct UnitDay<'a> {
     pub own_price: &'a [f64],
     /// Its output.
     pub delivered_mw: &'a [f64],
+    /// Whether the market monitor reset its prices to the truth.
+    pub mitigated: bool,
 }

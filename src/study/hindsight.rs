@@ -8,6 +8,7 @@ pub(crate) fn one_shot(scenario: &Scenario) -> Option<Scenario> {
     let (intervals, width) = (scenario.market.intervals, scenario.generators.len() + scenario.network.buses.len());
     (intervals <= MAX_WINDOW.min(MAX_WINDOW_CELLS / width)).then(|| {
         let mut scenario = scenario.clone();
+        scenario.expectation.window.get_or_insert(scenario.market.window);
         scenario.market.window = WindowLength::OneShot;
         scenario
     })

@@ -1,44 +1,47 @@
-//! What each generator entity holds.
+//! What each unit's entity holds.
 
 use bevy_ecs::prelude::*;
+use bevy_ecs::query::QueryData;
 
-use crate::market::{Account, Delivery};
-use crate::model::{AgentId, Bid, Generator, Offer, Ramp, UnitId};
+use crate::error::{BoxError, Error};
+use crate::market::{Account, BidInForce, Delivery, ForwardSales};
+use crate::model::{AgentId, Generator, Offer, Ramp, Scenario, UnitId};
 use crate::strategy::Strategy;
 
-/// The generator's place in the scenario. Results follow it, never the order of a query.
+/// The unit's place in the scenario. Results follow it, never the order of a query.
 #[derive(Component)]
-pub(super) struct Unit(pub UnitId);
+pub(crate) struct Unit(pub UnitId);
 
-/// The true cost and limits, which the operator never sees.
+/// Today's true cost and limits, which the operator never sees.
 #[derive(Component)]
-pub(super) struct Truth(pub Generator);
+pub(crate) struct Truth(pub Generator);
 
 /// The true ramp limits per interval.
 #[derive(Component)]
-pub(super) struct TrueRamp(pub Ramp);
+pub(crate) struct TrueRamp(pub Ramp);
 
-/// Today's offer, and the bid that it came from.
+/// What the rulebook leaves of its owner's bid today.
+#[derive(Component, Default, PartialEq)]
+pub(crate) struct InForce(pub BidInForce);
+
+/// The offer that the bid in force makes.
 #[derive(Component)]
-pub(super) struct Offered {
-    pub bid: Bid,
-    pub offer: Offer,
-}
+pub(crate) struct Offered(pub Offer);
 
 /// Today's instructions and output, by interval.
 #[derive(Component)]
-pub(super) struct Output {
+pub(crate) struct Output {
     pub dispatch_mw: Vec<f64>,
     pub delivered_mw: Vec<f64>,
 }
 
 /// Today's account under each pricing scheme, before uplift.
 #[derive(Component)]
-pub(super) struct Accounts(pub Vec<Account>);
+pub(crate) struct Accounts(pub Vec<Account>);
 
-/// An agent's mind, held by its first generator.
+/// An agent, held by its first unit.
 #[derive(Component)]
-pub(super) struct Bidder {
+pub(crate) struct Bidder {
     pub agent: AgentId,
     /// Keys the agent's random draws.
     pub name_key: u64,
@@ -49,12 +52,31 @@ pub(super) struct Bidder {
     pub strategy_name: String,
 }
 
-pub(super) fn delivery<'a>(unit: &Unit, truth: &'a Truth, offered: &'a Offered, output: &'a Output) -> Delivery<'a> {
-    Delivery {
-        unit: unit.0,
-        true_cost: &truth.0.cost,
-        offer: &offered.offer,
-        dispatch_mw: &output.dispatch_mw,
-        delivered_mw: &output.delivered_mw,
+impl Bidder {
+    pub fn failure(&self, scenario: &Scenario, error: &BoxError) -> Error {
+        let agent = &scenario.agents[self.agent].name;
+        Error::failure(format!("the strategy \"{}\" of {agent} failed: {error}", self.strategy_name))
+    }
+}
+
+/// All that settlement reads of a unit.
+#[derive(QueryData)]
+pub(crate) struct UnitRecord {
+    pub unit: &'static Unit,
+    pub truth: &'static Truth,
+    pub offered: &'static Offered,
+    pub output: &'static Output,
+}
+
+impl<'w> UnitRecordItem<'w, '_> {
+    pub fn delivery(&self, forward: Option<ForwardSales<'w>>) -> Delivery<'w> {
+        Delivery {
+            unit: self.unit.0,
+            truth: &self.truth.0,
+            offer: &self.offered.0,
+            dispatch_mw: &self.output.dispatch_mw,
+            delivered_mw: &self.output.delivered_mw,
+            forward,
+        }
     }
 }

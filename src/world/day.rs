@@ -2,50 +2,57 @@
 
 use bevy_ecs::prelude::*;
 
-use super::components::{Accounts, Offered, Output, Truth, Unit, delivery};
-use super::resources::{Bids, ControlRoom, Desks, Setup};
-use crate::market::{Account, Books, Delivery, DispatchLog, Prices, Rule, Totals};
+use super::components::{Accounts, InForce, UnitRecord};
+use super::resources::{Bids, Dispatch, Expected, Pricers, Setup};
+use crate::market::{Account, Delivery, DispatchLog, Prices, Rule, Totals};
 use crate::model::{AgentId, Bid, Scenario, TiSlice, UnitId};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Day<'w> {
     world: &'w World,
     setup: &'w Setup,
-    desks: &'w Desks,
+    pricers: &'w Pricers,
+    expected: &'w Expected,
 }
 
 impl<'w> Day<'w> {
     pub(super) fn new(world: &'w World) -> Self {
-        Self { world, setup: world.resource(), desks: world.resource() }
+        Self { world, setup: world.resource(), pricers: world.resource(), expected: world.resource() }
     }
 
     fn component<T: Component>(&self, unit: UnitId) -> &'w T {
-        self.world.get(self.setup.units[unit]).expect("every generator is spawned with every component")
+        self.world.get(self.setup.units[unit]).expect("every unit is spawned with every component")
     }
 
     pub fn scenario(&self) -> &'w Scenario {
         &self.setup.scenario
     }
 
+    /// As the agents made them, before the rulebook.
     pub fn bids(&self) -> &'w TiSlice<AgentId, Bid> {
         &self.world.resource::<Bids>().0
     }
 
+    /// What the offer limits and mitigation left of a unit's bid.
+    pub fn bid_in_force(&self, unit: UnitId) -> &'w Bid {
+        &self.component::<InForce>(unit).0.bid
+    }
+
+    pub fn is_mitigated(&self, unit: UnitId) -> bool {
+        self.component::<InForce>(unit).0.is_mitigated
+    }
+
     pub fn log(&self) -> &'w DispatchLog {
-        &self.world.resource::<ControlRoom>().log
+        &self.world.resource::<Dispatch>().log
     }
 
     pub fn prices(&self, rule: Rule) -> &'w Prices {
-        &self.desks.all[self.desks.position(rule)].prices
+        &self.pricers.all[self.pricers.position(rule)].prices
     }
 
     pub fn delivery(&self, unit: UnitId) -> Delivery<'w> {
-        delivery(
-            &Unit(unit),
-            self.component::<Truth>(unit),
-            self.component::<Offered>(unit),
-            self.component::<Output>(unit),
-        )
+        let record = self.world.entity(self.setup.units[unit]).components::<UnitRecord>();
+        record.delivery(self.expected.forward_sales(self.scenario()))
     }
 
     pub fn deliveries(&self) -> impl Iterator<Item = Delivery<'w>> {
@@ -53,7 +60,7 @@ impl<'w> Day<'w> {
     }
 
     pub fn account(&self, rule: Rule, unit: UnitId) -> Account {
-        self.component::<Accounts>(unit).0[self.desks.position(rule)].paying(rule.uplift)
+        self.component::<Accounts>(unit).0[self.pricers.position(rule)].paying(rule.uplift)
     }
 
     /// The sum over an agent's units.
@@ -62,7 +69,7 @@ impl<'w> Day<'w> {
     }
 
     pub fn totals(&self, rule: Rule) -> Totals {
-        let books = Books { hours: self.scenario().market.hours(), log: self.log(), prices: self.prices(rule) };
-        Totals::of(books, self.deliveries().map(|delivery| (delivery, self.account(rule, delivery.unit))))
+        let units = self.deliveries().map(|delivery| (delivery, self.account(rule, delivery.unit)));
+        Totals::of(self.scenario().market.hours(), self.log(), self.prices(rule), units)
     }
 }

@@ -6,11 +6,12 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings};
 use bevy_ecs::system::ScheduleSystem;
 
-use super::components::{Accounts, Bidder, Offered, Output, TrueRamp, Truth, Unit};
-use super::resources::{Bids, Clock, ControlRoom, Desk, Desks, Load, Setup, Submissions};
-use super::{Control, Date, Day, systems};
+use super::components::{Accounts, Bidder, InForce, Offered, Output, TrueRamp, Truth, Unit};
+use super::resources::{Bids, Clock, Dispatch, Expected, Load, MarketMonitor, Pricer, Pricers, Setup, Submissions};
+use super::systems::{evening, morning, real_time};
+use super::{Control, Date, Day};
 use crate::error::Result;
-use crate::market::{Account, Clearing, DispatchLog, Operator, Prices, Rule};
+use crate::market::{Account, Clearing, DayAhead, DispatchLog, Monitor, Operator, Prices, Rule};
 use crate::model::random::name_key;
 use crate::model::{AgentId, Bid, IntervalId, Offer, Scenario, TiVec, UnitId};
 use crate::solver::{Method, Solver, SolverCounts};
@@ -46,7 +47,7 @@ impl Simulation {
     /// `rules` is one group from [`Rule::by_dispatch`], or a single rule if any strategy remembers.
     pub fn new(scenario: &Arc<Scenario>, rules: &[Rule], engine: Engine<'_>) -> Result<Self> {
         let mut world = World::new();
-        let desks = open_desks(scenario, rules, engine)?;
+        let pricers = pricers_of(scenario, rules, engine)?;
         let (design, buses) = (&scenario.market, scenario.network.buses.len());
         let offers: TiVec<UnitId, Offer> =
             scenario.generators.iter().map(|unit| Offer::new(unit, &Bid::truthful(), design.hours())).collect();
@@ -55,9 +56,10 @@ impl Simulation {
                 Unit(index),
                 Truth(unit.clone()),
                 TrueRamp(unit.ramp_mw_per_hour.per_interval(design.hours())),
-                Offered { bid: Bid::truthful(), offer: offer.clone() },
+                InForce::default(),
+                Offered(offer.clone()),
                 Output { dispatch_mw: vec![0.0; design.intervals], delivered_mw: vec![0.0; design.intervals] },
-                Accounts(vec![Account::default(); desks.len()]),
+                Accounts(vec![Account::default(); pricers.len()]),
             );
             world.spawn(components).id()
         };
@@ -77,18 +79,37 @@ impl Simulation {
         }
 
         let operator = Operator::new(design, &scenario.network, engine.method, rules[0].scheme.buys_ramp)?;
-        world.insert_resource(ControlRoom { operator, log: DispatchLog::new(buses, design.intervals) });
-        world.insert_resource(Submissions { last_mw: vec![None; offers.len()].into(), offers });
-        world.insert_resource(Desks { all: desks, only_agent: None });
+        world.insert_resource(Dispatch { operator, log: DispatchLog::new(buses, design.intervals) });
+        world.insert_resource(Submissions {
+            starts: vec![None; offers.len()].into(),
+            metered_mw: vec![0.0; offers.len()].into(),
+            offers,
+        });
+        let day_ahead = || DayAhead::new(scenario, engine.method, &engine.control.stop);
+        let monitor = scenario.rulebook.mitigation.map(|tests| day_ahead().map(|run| Monitor::new(tests, run)));
+        world.insert_resource(MarketMonitor(monitor.transpose()?));
+        let day_ahead = scenario.uses_expected_day().then(day_ahead).transpose()?;
+        world.insert_resource(Expected { day_ahead, sample: None, day: None });
+        world.insert_resource(Pricers { all: pricers, only_agent: None });
         world.insert_resource(Bids(vec![Bid::truthful(); scenario.agents.len()].into()));
         world.insert_resource(Clock { date: Date { seed: 0, day: 1 }, interval: IntervalId::FIRST, failure: None });
         world.insert_resource(Setup { scenario: Arc::clone(scenario), rules: rules.to_vec(), units });
         world.init_resource::<Load>();
         Ok(Self {
             world,
-            morning: schedule((systems::open, systems::bid, systems::submit_offers).chain()),
-            interval: schedule((systems::forecast, systems::clear, systems::deliver, systems::price).chain()),
-            evening: schedule((systems::settle, systems::learn).chain()),
+            morning: schedule(
+                (
+                    morning::open,
+                    morning::expect,
+                    morning::bid,
+                    morning::limit_bids,
+                    morning::mitigate,
+                    morning::submit_offers,
+                )
+                    .chain(),
+            ),
+            interval: schedule((real_time::forecast, real_time::clear, real_time::deliver, real_time::price).chain()),
+            evening: schedule((evening::settle, evening::learn).chain()),
             bidders,
             control: Arc::clone(engine.control),
         })
@@ -124,9 +145,9 @@ impl Simulation {
     /// Saves time by pricing only `rule` and settling only `agent`, where one is given.
     /// What is left out keeps stale values, which must not be read.
     pub fn narrow(&mut self, rule: Option<Rule>, agent: Option<AgentId>) {
-        let mut desks = self.world.resource_mut::<Desks>();
-        desks.only_agent = agent;
-        desks.all.iter_mut().for_each(|desk| desk.is_open = rule.is_none_or(|rule| rule.scheme == desk.kind));
+        let mut pricers = self.world.resource_mut::<Pricers>();
+        pricers.only_agent = agent;
+        pricers.all.iter_mut().for_each(|pricer| pricer.is_active = rule.is_none_or(|rule| rule.scheme == pricer.kind));
     }
 
     pub fn play(&mut self, date: Date) -> Result<Day<'_>> {
@@ -160,7 +181,7 @@ impl Simulation {
             }
             if let Some(watch) = &mut watch {
                 let offers = &self.world.resource::<Submissions>().offers;
-                watch(&self.world.resource::<ControlRoom>().operator.clearing(offers))
+                watch(&self.world.resource::<Dispatch>().operator.clearing(offers))
                     .map_err(|error| error.at(place()))?;
             }
         }
@@ -178,26 +199,26 @@ impl Simulation {
 
     /// The solvers' work since the last call.
     pub fn take_counts(&mut self) -> SolverCounts {
-        let mut counts = self.world.resource_mut::<ControlRoom>().operator.solver.take_counts();
-        self.world.resource_mut::<Desks>().all.iter_mut().for_each(|desk| counts += desk.solver.take_counts());
+        let mut counts = self.world.resource_mut::<Dispatch>().operator.solver.take_counts();
+        self.world.resource_mut::<Pricers>().all.iter_mut().for_each(|pricer| counts += pricer.solver.take_counts());
         counts
     }
 }
 
 type Watch<'a> = &'a mut dyn FnMut(&Clearing<'_>) -> Result<()>;
 
-fn open_desks(scenario: &Arc<Scenario>, rules: &[Rule], engine: Engine<'_>) -> Result<Vec<Desk>> {
-    let mut desks: Vec<Desk> = Vec::new();
+fn pricers_of(scenario: &Arc<Scenario>, rules: &[Rule], engine: Engine<'_>) -> Result<Vec<Pricer>> {
+    let mut pricers: Vec<Pricer> = Vec::new();
     for kind in rules.iter().map(|rule| rule.scheme) {
-        if desks.iter().all(|desk| desk.kind != kind) {
+        if pricers.iter().all(|pricer| pricer.kind != kind) {
             let prices =
                 Prices::new(scenario.generators.len(), scenario.network.buses.len(), scenario.market.intervals);
             let solver = Solver::new(&scenario.network, engine.method)?;
             let new_day = engine.registry.schemes().maker(kind, scenario)?;
-            desks.push(Desk { kind, scheme: new_day(), new_day, solver, prices, is_open: true });
+            pricers.push(Pricer { kind, scheme: new_day(), new_day, solver, prices, is_active: true });
         }
     }
-    Ok(desks)
+    Ok(pricers)
 }
 
 fn schedule<Marker>(systems: impl IntoScheduleConfigs<ScheduleSystem, Marker>) -> Schedule {

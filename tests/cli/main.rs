@@ -11,6 +11,7 @@ mod reference_cases;
 mod report;
 mod respond;
 mod rival_rules;
+mod rulebook;
 mod saved_files;
 mod slips;
 mod support;

@@ -31,7 +31,10 @@ fn compare(scenario: &str, expected: &Path) {
             }
         }
         for row in rows(&expected.with_extension("profits.csv")) {
-            for column in ["lmp_revenue", "tlmp_revenue", "cost", "lmp_loc", "lmp_make_whole"] {
+            for column in ["lmp_revenue", "tlmp_revenue", "cost", "lmp_loc", "lmp_make_whole", "forward", "mitigated"] {
+                if !row.is_filled(column) {
+                    continue;
+                }
                 let (rule, ours) = column.split_once('_').unwrap_or(("lmp", column));
                 let got = numbers(&profits, &[("generator", row.text("agent")), ("rule", rule)], ours)[0];
                 let tolerance = f64::max(0.05, 1e-6 * got.abs());
@@ -49,7 +52,7 @@ fn the_built_in_and_random_cases_match() {
     for name in ["example-1", "example-2", "price-taker", "ramp-withholding", "stranded-start", "duck-3"] {
         compare(name, &project("tests/cases").join(name));
     }
-    for scenario in scenarios_in(&project("tests/cases")) {
+    for scenario in ["", "rulebook"].iter().flat_map(|kind| scenarios_in(&project("tests/cases").join(kind))) {
         compare(scenario.to_str().unwrap(), &scenario);
     }
 }
@@ -57,7 +60,8 @@ fn the_built_in_and_random_cases_match() {
 #[test]
 fn every_shared_case_matches() {
     let Some(cases) = shared("cases") else { return };
-    for scenario in [scenarios_in(&cases), scenarios_in(&cases.join("random"))].concat() {
+    let scenarios = ["", "random", "rulebook"].into_iter().flat_map(|kind| scenarios_in(&cases.join(kind)));
+    for scenario in scenarios.filter(|scenario| scenario.with_extension("profits.csv").exists()) {
         compare(scenario.to_str().unwrap(), &scenario);
     }
 }

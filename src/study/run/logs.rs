@@ -28,6 +28,7 @@ record! {
     ProfitRow in "profits.csv" {
         rule: &'a str, day: u64, agent: &'a str, generator: &'a str, energy_mwh: f64, revenue: f64, cost: f64,
         loc: Option<f64>, make_whole: f64, uplift: f64, penalty: f64, profit: f64, deviation_mwh: f64,
+        forward: f64, mitigated: bool,
     }
 }
 
@@ -35,7 +36,7 @@ record! {
     MarketRow in "market.csv" {
         rule: &'a str, day: u64, consumer_payment: f64, generator_revenue: f64, uplift: f64, operator_surplus: f64,
         production_cost: f64, shortage_mwh: f64, surplus_mwh: f64, penalty: f64, loc: Option<f64>, make_whole: f64,
-        congestion_surplus: f64, ramping_surplus: f64,
+        congestion_surplus: f64, ramping_surplus: f64, forward: f64, consumer_cost: f64,
     }
 }
 
@@ -54,7 +55,7 @@ impl DayLog<'_> {
         for (unit, delivery) in scenario.generators.iter().zip(self.day.deliveries()) {
             side_income.fill(0.0);
             delivery.side_income(prices, prices).for_each(|(interval, income)| side_income[interval.index()] += income);
-            let mut before = unit.initial_mw;
+            let mut before = delivery.offer.initial_mw;
             for (at, (&dispatch_mw, &delivered_mw)) in
                 delivery.dispatch_mw.iter().zip(delivery.delivered_mw).enumerate()
             {
@@ -77,7 +78,7 @@ impl DayLog<'_> {
                     lmp: log.lmp.row(unit.bus)[at],
                     price,
                     revenue: hours * (price * delivered_mw + side_income[at]),
-                    cost: hours * unit.cost.total(delivered_mw),
+                    cost: hours * delivery.truth.cost.total(delivered_mw),
                     ramp_limit,
                 }
                 .write(sink);
@@ -122,6 +123,8 @@ impl DayLog<'_> {
                 penalty: account.penalty,
                 profit: account.profit(),
                 deviation_mwh: account.deviation_mwh,
+                forward: account.forward,
+                mitigated: self.day.is_mitigated(index),
             }
             .write(sink);
         }
@@ -140,6 +143,8 @@ impl DayLog<'_> {
             make_whole: totals.generators.make_whole,
             congestion_surplus: totals.congestion_surplus,
             ramping_surplus: totals.ramping_surplus,
+            forward: totals.generators.forward,
+            consumer_cost: totals.consumer_cost(),
         }
         .write(sink);
     }

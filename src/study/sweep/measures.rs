@@ -99,7 +99,7 @@ impl Costs {
         for unit in day.deliveries() {
             let at_bus = &mut slack_mw[unit.offer.bus.index() * market.intervals..];
             for ((slack, instruction), &mw) in at_bus.iter_mut().zip(unit.dispatch_mw).zip(unit.delivered_mw) {
-                production += unit.true_cost.total(mw);
+                production += unit.truth.cost.total(mw);
                 *slack += instruction - mw;
             }
         }

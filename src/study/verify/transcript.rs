@@ -2,8 +2,8 @@
 
 use super::differences::{Difference, Prober};
 use crate::error::Result;
-use crate::market::{ByInterval, Clearing, DispatchLog, PriceSignal, Rule, SelfScheduler};
-use crate::model::{BusId, IntervalId, MarketDesign, Offer, TiVec, UnitId};
+use crate::market::{Clearing, DispatchLog, PriceSignal, Rule, SelfScheduler};
+use crate::model::{BusId, ByInterval, IntervalId, MarketDesign, Offer, TiVec, UnitId};
 use crate::solver::SolverCounts;
 use crate::study::Lab;
 

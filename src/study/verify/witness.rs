@@ -3,7 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::model::random::{Stream, generator};
-use crate::model::{AgentId, Bid, Demand, Forecast, Profile, Scenario, StrategySpec, TiSlice, WindowLength};
+use crate::model::{
+    AgentId, Bid, DayDemand, Demand, Expectation, Forecast, IntervalId, Profile, Scenario, StrategySpec, TiSlice,
+    WindowLength,
+};
 use crate::solver::Method;
 use crate::world::Date;
 
@@ -45,7 +48,13 @@ pub(super) fn frozen(scenario: &Scenario, Date { seed, day }: Date, bids: Option
     let totals_seen = |now: usize| {
         let (mut rng, mut seen) = (generator(seed, Stream::Forecast, &[day, now as u64]), Vec::new());
         let ahead = length.min(actual.intervals() - now);
-        forecast.look_ahead((scenario.demand.profile(day), &actual), now.into(), ahead, &mut rng, &mut seen);
+        forecast.look_ahead(
+            DayDemand { profile: scenario.demand.profile(day), actual: &actual },
+            now.into(),
+            ahead,
+            &mut rng,
+            &mut seen,
+        );
         seen.chunks(actual.buses).skip(1).map(|buses| buses.iter().sum()).collect()
     };
     let forecast = match forecast {
@@ -60,6 +69,11 @@ pub(super) fn frozen(scenario: &Scenario, Date { seed, day }: Date, bids: Option
         let adders = (0..if given > 1 { given.max(market.intervals) } else { 1 }).map(|at| bid.adder.at(at.into()));
         agent.strategy = StrategySpec::fixed(&bid.clone().with_adders(adders.collect()));
     }
+    // The rulebook's day-ahead runs must not learn the actual demand.
+    let expected = scenario.expected_demand(day);
+    let looks_ahead = scenario.uses_expected_day() || scenario.rulebook.mitigation.is_some();
+    let totals = IntervalId::all(actual.intervals()).map(|interval| expected.total(interval));
+    let demand_mw = (looks_ahead && !expected.mw.starts_with(&actual.mw)).then(|| totals.collect());
     Scenario {
         name: scenario.name.clone(),
         market: market.clone(),
@@ -68,5 +82,7 @@ pub(super) fn frozen(scenario: &Scenario, Date { seed, day }: Date, bids: Option
         agents,
         demand: Demand { samples: vec![actual], noise: 0.0 },
         forecast,
+        rulebook: scenario.rulebook,
+        expectation: Expectation { demand_mw, ..Expectation::default() },
     }
 }

@@ -1,0 +1,108 @@
+//! Runs on the expected demand, before the day: the expected day itself, and the monitor's impact test.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::{Operator, deliver};
+use crate::error::{Error, Result};
+use crate::model::{
+    Bid, BusId, ByInterval, ExpectedDay, Generator, IntervalId, MarketDesign, Offer, SampleKey, Scenario, Start,
+    TiSlice, TiVec, UnitId,
+};
+use crate::solver::Method;
+
+/// The look-ahead dispatch with perfect forecasts, whatever the rule.
+pub(crate) struct DayAhead {
+    pub(super) scenario: Arc<Scenario>,
+    operator: Operator,
+    stop: Arc<AtomicBool>,
+}
+
+pub(super) struct Schedule {
+    pub output_mw: ByInterval<UnitId>,
+    pub lmp: ByInterval<BusId>,
+}
+
+impl DayAhead {
+    pub fn new(scenario: &Arc<Scenario>, method: Method, stop: &Arc<AtomicBool>) -> Result<Self> {
+        let window = scenario.expectation.window.unwrap_or(scenario.market.window);
+        let design = MarketDesign { window, ..scenario.market.clone() };
+        let operator = Operator::new(&design, &scenario.network, method, false)?;
+        Ok(Self { scenario: Arc::clone(scenario), operator, stop: Arc::clone(stop) })
+    }
+
+    /// The expected day of the sample that `day` plays.
+    pub fn expected_day(&mut self, day: u64) -> Result<Arc<ExpectedDay>> {
+        let scenario = Arc::clone(&self.scenario);
+        let key = SampleKey {
+            sample: scenario.demand.sample_of(day),
+            samples: scenario.demand.samples.len(),
+            values_per_day: (scenario.generators.len() + scenario.network.buses.len()) * scenario.market.intervals,
+        };
+        let played = scenario.expectation.days.get_or_play(key, || self.play_expected_day(day));
+        played.map_err(|error| error.at("the expected day"))
+    }
+
+    fn play_expected_day(&mut self, day: u64) -> Result<ExpectedDay> {
+        let scenario = Arc::clone(&self.scenario);
+        let mut units = scenario.generators.clone();
+
+        // 1. A stored MWh is worth the mean LMP at its bus, on the day without any storage.
+        let mut stored_value: TiVec<UnitId, Option<f64>> = vec![None; units.len()].into();
+        if units.iter().any(Generator::awaits_stored_value) {
+            let others: Vec<&Generator> = units.iter().filter(|unit| !unit.is_battery()).collect();
+            let lmp = self.play_truthfully(day, &others)?.lmp;
+            for (unit, value) in units.iter_mut().zip(&mut stored_value).filter(|(unit, _)| unit.awaits_stored_value())
+            {
+                let mean = lmp.row(unit.bus).iter().sum::<f64>() / scenario.market.intervals as f64;
+                unit.value_stored_energy(*value.insert(mean));
+            }
+        }
+
+        // 2. The whole market.
+        let Schedule { output_mw, lmp } = self.play_truthfully(day, &units.iter().collect::<Vec<_>>())?;
+
+        // 3. The starts. They matter only to a unit with a ramp limit.
+        let start = |(id, unit): (UnitId, &Generator)| {
+            let is_open = unit.initial_mw.is_none() && !unit.ramp_mw_per_hour.is_unlimited();
+            (is_open && scenario.rulebook.start == Start::Expected)
+                .then(|| output_mw.row(id)[0].clamp(unit.min_mw(), unit.capacity_mw()))
+        };
+        let start_mw = units.iter_enumerated().map(start).collect();
+        Ok(ExpectedDay { output_mw, lmp, start_mw, stored_value })
+    }
+
+    fn play_truthfully(&mut self, day: u64, units: &[&Generator]) -> Result<Schedule> {
+        let truthful = Bid::truthful();
+        self.play(day, TiSlice::from_ref(units), |_| &truthful)
+    }
+
+    /// Plays the expected demand of `day`, from the units' own starts.
+    pub(super) fn play<'b>(
+        &mut self,
+        day: u64,
+        units: &TiSlice<UnitId, &Generator>,
+        bid: impl Fn(UnitId) -> &'b Bid,
+    ) -> Result<Schedule> {
+        let (demand, market) = (self.scenario.expected_demand(day), &self.scenario.market);
+        let offers: TiVec<UnitId, Offer> =
+            units.iter_enumerated().map(|(id, unit)| Offer::new(unit, bid(id), market.hours())).collect();
+        let mut starts: TiVec<UnitId, Option<f64>> = offers.iter().map(Offer::start).collect();
+        let mut output_mw = ByInterval::new(units.len(), market.intervals);
+        let mut lmp = ByInterval::new(demand.buses, market.intervals);
+        for interval in IntervalId::all(market.intervals) {
+            if self.stop.load(Ordering::Relaxed) {
+                return Err(Error::cancelled("stopped"));
+            }
+            let seen = demand.span(interval, self.operator.horizon(interval, demand.intervals()));
+            let cleared = self.operator.clear(interval, seen, &offers, &starts);
+            cleared.map_err(|error| error.at(format!("interval {}", interval.number())))?;
+            let clearing = self.operator.clearing(&offers);
+            lmp.set(interval, |bus| clearing.lmp(bus));
+            output_mw.set(interval, |unit| {
+                deliver(&clearing, unit, units[unit].ramp_mw_per_hour.per_interval(market.hours()), &mut starts[unit])
+            });
+        }
+        Ok(Schedule { output_mw, lmp })
+    }
+}
