@@ -112,6 +112,10 @@ impl Row {
         self.text(column).parse().unwrap_or_else(|_| panic!("{column} is no number in {self:?}"))
     }
 
+    pub fn is_filled(&self, column: &str) -> bool {
+        self.0.get(column).is_some_and(|text| !text.is_empty())
+    }
+
     pub fn has(&self, cells: &[(&str, &str)]) -> bool {
         cells.iter().all(|(column, text)| self.text(column) == *text)
     }
