@@ -1,5 +1,7 @@
 //! Where finished jobs go.
 
+use std::path::{Path, PathBuf};
+
 use crate::error::Result;
 use crate::solver::SolverCounts;
 use crate::study::{Sink, Table};
@@ -7,6 +9,9 @@ use crate::study::{Sink, Table};
 /// One job's rows, held by the thread that plays it.
 pub(crate) trait Batch: Sink + Send {
     fn new(tables: &[&'static Table]) -> Self;
+
+    /// Starts on `job`, which may keep its checkpoints in `folder`.
+    fn begin(&mut self, _job: usize, _folder: &Path) {}
 
     fn bytes(&self) -> usize;
 
@@ -31,6 +36,11 @@ pub(crate) trait Recorder: Send {
 
     /// The state that a job of an earlier attempt left, if any.
     fn state(&self) -> Option<String> {
+        None
+    }
+
+    /// Where long jobs may save themselves part-way.
+    fn job_folder(&self) -> Option<PathBuf> {
         None
     }
 

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Barrier, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -48,6 +49,7 @@ impl Runner {
     /// Plays `jobs` into `recorder` until they end, one fails, or the study is stopped.
     pub fn play<R: Recorder>(&self, study: &dyn AnyStudy, jobs: Range<usize>, recorder: &mut R) -> Result<()> {
         let state = recorder.state();
+        let job_folder = recorder.job_folder();
         let queue = Queue {
             next_to_write: jobs.start,
             unplayed: jobs,
@@ -60,6 +62,7 @@ impl Runner {
         let schedule = Schedule {
             study,
             state,
+            job_folder,
             tables: study.any_plan().distinct_tables(),
             control: &self.control,
             queue: Mutex::new(queue),
@@ -98,6 +101,7 @@ struct Schedule<'a, R: Recorder> {
     study: &'a dyn AnyStudy,
     /// What workers start from.
     state: Option<String>,
+    job_folder: Option<PathBuf>,
     tables: Vec<&'static Table>,
     control: &'a Control,
     queue: Mutex<Queue<'a, R>>,
@@ -141,6 +145,9 @@ impl<'a, R: Recorder> Schedule<'a, R> {
             Some(worker) => worker,
             None => worker.insert(self.study.any_worker(self.state.as_deref())?),
         };
+        if let Some(folder) = &self.job_folder {
+            rows.begin(number, folder);
+        }
         let played = worker(number, &mut rows);
         // A job that was running at a stop may have taken the stop for a failed trial, and gone on.
         self.control.check()?;

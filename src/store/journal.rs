@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::disk::{self, cannot};
 use super::logs::Logs;
 use super::manifest::Manifest;
-use super::names::{CHECKPOINTS, STATE, STUDY};
+use super::names::{CHECKPOINTS, JOBS, STATE, STUDY};
 use super::rows::Rows;
 use super::workspace::Workspace;
 use super::{json, state};
@@ -36,6 +36,7 @@ pub(super) struct Journal {
     /// The latest that a job left.
     state: Option<String>,
     state_path: PathBuf,
+    job_folder: PathBuf,
     path: PathBuf,
     /// The length of the checkpoint file's sound part.
     length: u64,
@@ -66,12 +67,15 @@ impl Journal {
     /// Winds the unfinished work back to its last sound checkpoint.
     pub fn resume(workspace: &Workspace, logs: Logs) -> Result<Self> {
         let mut journal = Self::empty(workspace, logs);
-        let mut reader = BufReader::new(File::open(&journal.path).map_err(cannot("read", &journal.path))?);
-        loop {
-            let mut line = Vec::new();
-            reader.read_until(b'\n', &mut line).map_err(cannot("read", &journal.path))?;
-            if !journal.accept(&line)? {
-                break;
+        // There is no such file while only a part of the first job is saved.
+        if disk::is_taken(&journal.path) {
+            let mut reader = BufReader::new(File::open(&journal.path).map_err(cannot("read", &journal.path))?);
+            loop {
+                let mut line = Vec::new();
+                reader.read_until(b'\n', &mut line).map_err(cannot("read", &journal.path))?;
+                if !journal.accept(&line)? {
+                    break;
+                }
             }
         }
         for name in disk::names_in(&workspace.draft())? {
@@ -93,6 +97,7 @@ impl Journal {
             solver: SolverCounts::default(),
             state: None,
             state_path: workspace.file(STATE),
+            job_folder: workspace.file(JOBS),
             path: workspace.file(CHECKPOINTS),
             length: 0,
             checkpointed_jobs: 0,
@@ -147,6 +152,10 @@ impl Recorder for Journal {
         self.state.clone()
     }
 
+    fn job_folder(&self) -> Option<PathBuf> {
+        Some(self.job_folder.clone())
+    }
+
     fn record(&mut self, job: &FinishedJob<Rows>) -> Result<()> {
         self.torn = true;
         self.logs.append(&job.rows)?;
@@ -155,7 +164,8 @@ impl Recorder for Journal {
         self.jobs += 1;
         self.solver += job.solver;
         self.state.clone_from(&job.state);
-        Ok(())
+        // A long job's own checkpoint goes only once the journal's covers it.
+        job.rows.saved_file().map_or(Ok(()), |file| self.checkpoint().and_then(|()| disk::remove(file)))
     }
 
     fn pause(&mut self) -> Result<()> {

@@ -7,6 +7,8 @@ pub(super) const TALLIES: &str = "tallies.jsonl";
 pub(super) const CHECKPOINTS: &str = "checkpoints.jsonl";
 /// What strategies had learned at a recent checkpoint.
 pub(super) const STATE: &str = "state.txt";
+/// A folder with a file for each long job that has saved itself part-way.
+pub(super) const JOBS: &str = "jobs";
 /// The manifest of the study under way, without its findings.
 pub(super) const STUDY: &str = "study.json";
 /// Present while files are being swapped into `--out`.

@@ -1,6 +1,9 @@
 //! Rows formatted as CSV in memory, so that each thread formats its own.
 
+use std::path::Path;
+
 use super::cell::{push_cell, push_text};
+use super::state::{JobFile, UnfinishedJob};
 use crate::error::{Error, Result};
 use crate::runner::Batch;
 use crate::study::{Cell, Sink, Table};
@@ -11,11 +14,23 @@ pub(super) struct Rows {
     pub text: Vec<Vec<u8>>,
     /// The first bad row.
     fault: Option<Error>,
+    file: Option<JobFile>,
+}
+
+impl Rows {
+    /// Where the job saved itself part-way, if it did.
+    pub fn saved_file(&self) -> Option<&Path> {
+        self.file.as_ref()?.path()
+    }
 }
 
 impl Batch for Rows {
     fn new(tables: &[&'static Table]) -> Self {
-        Self { tables: tables.to_vec(), text: vec![Vec::new(); tables.len()], fault: None }
+        Self { tables: tables.to_vec(), text: vec![Vec::new(); tables.len()], fault: None, file: None }
+    }
+
+    fn begin(&mut self, job: usize, folder: &Path) {
+        self.file = Some(JobFile::new(job, folder));
     }
 
     fn bytes(&self) -> usize {
@@ -37,6 +52,18 @@ impl Sink for Rows {
             let checked = check_row(&self.tables, table, cells);
             self.fault = checked.map(|index| push_row(&mut self.text[index], cells.iter().copied())).err();
         }
+    }
+
+    fn checkpoint(&mut self, state: &dyn Fn() -> Option<String>) -> Result<()> {
+        let Self { text, fault: None, file: Some(file), .. } = self else { return Ok(()) };
+        let rows = || text.iter().map(|table| String::from_utf8_lossy(table).into_owned()).collect();
+        file.offer(|| Some(UnfinishedJob { state: state()?, rows: rows() }))
+    }
+
+    fn resume(&mut self) -> Option<String> {
+        let saved = self.file.as_mut()?.read().filter(|saved| saved.rows.len() == self.text.len())?;
+        self.text = saved.rows.into_iter().map(String::into_bytes).collect();
+        Some(saved.state)
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::disk::{self, cannot};
 use super::manifest::Manifest;
-use super::names::{CHECKPOINTS, MANIFEST, STATE, STUDY, SWAP, TALLIES};
+use super::names::{CHECKPOINTS, JOBS, MANIFEST, STATE, STUDY, SWAP, TALLIES};
 use super::swap::{Swap, SwapFolders};
 use super::{json, place};
 use crate::error::{Error, Evidence, Result};
@@ -53,7 +53,8 @@ impl Workspace {
 
     /// Whether some jobs of a study are saved here.
     pub fn has_progress(&self) -> bool {
-        self.draft().is_dir() && self.file(CHECKPOINTS).metadata().is_ok_and(|file| file.len() > 0)
+        let has_checkpoint = self.file(CHECKPOINTS).metadata().is_ok_and(|file| file.len() > 0);
+        self.draft().is_dir() && (has_checkpoint || self.file(JOBS).is_dir())
     }
 
     pub fn is_swapping(&self) -> bool {
@@ -106,7 +107,7 @@ impl Workspace {
 
     fn clear(&self) -> Result<()> {
         // The checkpoints go first, so that a kill here leaves nothing that claims to be progress.
-        let known = [CHECKPOINTS, STATE, DRAFT, TALLIES, EVIDENCE, STUDY];
+        let known = [JOBS, CHECKPOINTS, STATE, DRAFT, TALLIES, EVIDENCE, STUDY];
         known.iter().try_for_each(|name| disk::remove(&self.file(name)))?;
         let is_torn = |name: &str| [STATE, STUDY, SWAP].iter().any(|whole| name.starts_with(&format!("{whole}.")));
         let names = disk::names_in(&self.folder)?;

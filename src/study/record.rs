@@ -1,5 +1,7 @@
 //! Records: the rows that studies hand to whoever writes them down.
 
+use crate::error::Result;
+
 /// One output file and its columns.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Table {
@@ -61,6 +63,16 @@ pub(crate) enum Cell<'a> {
 /// Where rows go.
 pub(crate) trait Sink {
     fn row(&mut self, table: &'static Table, cells: &[Cell<'_>]);
+
+    /// Offers to save a long job part-way: its rows so far, and its `state`, which is asked for only now and then.
+    fn checkpoint(&mut self, _state: &dyn Fn() -> Option<String>) -> Result<()> {
+        Ok(())
+    }
+
+    /// The state that this job last saved in an earlier attempt, whose rows it takes back. Call it before any row.
+    fn resume(&mut self) -> Option<String> {
+        None
+    }
 }
 
 impl<'a> From<&'a str> for Cell<'a> {

@@ -38,12 +38,15 @@ impl Sample {
 
     /// Student's 95% interval for the mean.
     pub fn interval(&self) -> Option<(f64, f64)> {
-        let error = self.standard_error()?;
-        // The library's quantile loses accuracy at huge counts, where it no longer changes.
-        let freedom = ((self.count - 1) as f64).min(10_000.0);
-        let reach = StudentsT::new(0.0, 1.0, freedom).ok()?.inverse_cdf(0.975) * error;
+        let reach = self.standard_error()? * student_95(self.count - 1)?;
         Some((self.mean - reach, self.mean + reach))
     }
+}
+
+/// How many standard errors a 95% interval reaches to each side.
+pub(crate) fn student_95(degrees_of_freedom: u64) -> Option<f64> {
+    // The library's quantile loses accuracy at huge counts, where it no longer changes.
+    Some(StudentsT::new(0.0, 1.0, degrees_of_freedom.min(10_000) as f64).ok()?.inverse_cdf(0.975))
 }
 
 impl FromIterator<f64> for Sample {
