@@ -22,7 +22,7 @@ mod series;
 mod strategy_spec;
 
 pub use battery::Battery;
-pub(crate) use battery::Storage;
+pub(crate) use battery::{Flows, Storage};
 pub use bid::Bid;
 pub(crate) use bid::Term;
 pub(crate) use by_interval::ByInterval;

@@ -133,7 +133,7 @@ impl Solver {
         smooth(window, &mut self.smoothed);
         self.ascent.begin(&self.smoothed, &mut self.grid, |device, at| reached[device * len + at], 0.0)?;
         if !self.ascent.climb(&self.smoothed, &mut self.grid, tolerance, Some(PATIENCE))? {
-            return Err("the search was too slow");
+            return Err(Failure::OverBudget);
         }
         self.polish(window, tolerance, &self.ascent.outputs())
     }

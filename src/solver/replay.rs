@@ -31,6 +31,7 @@ impl SavedWindow {
         let has_steps = |offer: &super::IntervalOffer| {
             offer.step_count > 0 && offer.first_step as usize + offer.step_count as usize <= window.steps.len()
         };
+        let batteries = (0..window.devices.len()).filter(|&device| window.devices[device].is_battery);
         *len > 0
             && *buses > 0
             && *buses == network.buses.len()
@@ -40,6 +41,8 @@ impl SavedWindow {
             && len.checked_mul(window.devices.len()) == Some(window.offers.len())
             && window.devices.iter().all(|device| device.bus < *buses)
             && window.offers.iter().all(has_steps)
+            && window.batteries.iter().map(|battery| battery.device).eq(batteries.clone())
+            && batteries.flat_map(|device| &window.offers[window.span(device)]).all(|offer| offer.step_count == 2)
     }
 
     /// Solves the window again, and returns its cost in $/h.

@@ -7,6 +7,7 @@ use super::general::programme::Programme;
 use super::linalg::echelon::dot;
 use super::pipeline::{Method, Solver};
 use super::problem::check::check;
+use super::problem::failure::{Condition, Failure};
 use super::problem::grid::Grid;
 use super::problem::solution::Solution;
 use super::problem::window::Window;
@@ -205,11 +206,13 @@ fn the_check_refuses_each_kind_of_wrong_answer() {
         check(&window, &mut Grid::new(&Network::single_bus()).unwrap(), 1e-7, &solution, &mut Vec::new())
     };
     assert_eq!(verdict(|_| ()), Ok(()));
-    assert_eq!(verdict(|answer| answer.output[1] += 1.0), Err("an output breaks its limits"));
-    assert_eq!(verdict(|answer| answer.output[0] = f64::NAN), Err("an output breaks its limits"));
-    assert_eq!(verdict(|answer| answer.output[0] += 0.01), Err("supply does not meet demand"));
-    assert_eq!(verdict(|answer| answer.ramp_prices[3] *= -1.0), Err("a ramp that does not bind has a price"));
-    assert_eq!(verdict(|answer| answer.prices[1] += 0.001), Err("an output is not the best at its price"));
+    assert_eq!(verdict(|answer| answer.prices[1] = f64::INFINITY), Err(Failure::Check(Condition::FinitePrices)));
+    assert_eq!(verdict(|answer| answer.ramp_prices[3] = f64::INFINITY), Err(Failure::Check(Condition::FinitePrices)));
+    assert_eq!(verdict(|answer| answer.output[1] += 1.0), Err(Failure::Check(Condition::OutputLimits)));
+    assert_eq!(verdict(|answer| answer.output[0] = f64::NAN), Err(Failure::Check(Condition::OutputLimits)));
+    assert_eq!(verdict(|answer| answer.output[0] += 0.01), Err(Failure::Check(Condition::Balance)));
+    assert_eq!(verdict(|answer| answer.ramp_prices[3] *= -1.0), Err(Failure::Check(Condition::RampPrices)));
+    assert_eq!(verdict(|answer| answer.prices[1] += 0.001), Err(Failure::Check(Condition::BestOutputs)));
 }
 
 #[test]

@@ -8,7 +8,7 @@ use super::basis::{Basis, Node, Pivot, blocks};
 use super::direction::{Direction, FlatBlock, Move};
 use super::line_search::{Course, Fleet, LineSearch, Stop};
 use crate::solver::linalg::echelon::{dot, zeroed};
-use crate::solver::problem::failure::Failure;
+use crate::solver::problem::failure::{Failure, Stage};
 use crate::solver::problem::grid::Grid;
 use crate::solver::problem::rows::{Row, Rows};
 use crate::solver::problem::tolerance::{PowerTolerance, PriceTolerance, largest_size, max};
@@ -66,7 +66,7 @@ impl Ascent {
             (steps, steps_in_place) = (steps + 1, steps_in_place + 1);
             let size = self.rows.all.len() + self.loose.len();
             if steps > 2_000 + 600 * size + 10 * window.offers.len() {
-                return Err("the search did not end");
+                return Err(Failure::NotConverged(Stage::Search));
             }
             let is_stalled = steps_in_place > 20 + 3 * size;
             self.measure(window, grid);
@@ -93,9 +93,9 @@ impl Ascent {
                         self.loose.clear();
                     }
                     match stop {
-                        Stop::Stuck => return Err("one unit's pivots did not end"),
+                        Stop::Stuck => return Err(Failure::NotConverged(Stage::Schedule)),
                         Stop::Never if largest_size(&self.residual) > tolerance.tight => {
-                            return Err("no dispatch meets the units' and lines' limits");
+                            return Err(Failure::Infeasible);
                         }
                         _ => stop == Stop::Never,
                     }
@@ -129,7 +129,7 @@ impl Ascent {
             let mut basis = Basis::new(window, index, &mut fleet.nodes);
             basis.adopt(device.start, |interval| guess(index, interval));
             let prices = &fleet.prices[device.bus * window.len..][..window.len];
-            let margin = basis.settle(prices, tolerance).ok_or("one unit's schedule did not settle")?;
+            let margin = basis.settle(prices, tolerance).ok_or(Failure::NotConverged(Stage::Schedule))?;
             fleet.asleep_until.push(if margin > 0.0 { margin } else { f64::NEG_INFINITY });
             fleet.recount(window, index);
         }

@@ -75,7 +75,7 @@ impl ReserveWindow {
         (freedom, solution, tight): (&Freedom, &Solution, f64),
         conditions: &mut Vec<Condition>,
     ) {
-        let (Device { bus, start, is_slack }, offer) = (self.plain.devices[device], &self.plain.offers[device]);
+        let (Device { bus, start, is_slack, .. }, offer) = (self.plain.devices[device], &self.plain.offers[device]);
         let mw = solution.output(device, Self::OUTPUT);
         let support = Support::of(&self.plain, offer, mw - start.unwrap_or(f64::NAN), mw, tight);
         let ramp_price = support.is_ramping().then(|| problem.add_variable());

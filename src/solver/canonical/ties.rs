@@ -6,7 +6,7 @@
 use crate::model::Step;
 use crate::solver::active_set::ascent::Ascent;
 use crate::solver::active_set::basis::{Basis, Node, Pivot, block_at, blocks};
-use crate::solver::problem::failure::Failure;
+use crate::solver::problem::failure::{Failure, Stage};
 use crate::solver::problem::grid::Grid;
 use crate::solver::problem::rows::Row;
 use crate::solver::problem::tolerance::{PowerTolerance, PriceTolerance, max};
@@ -63,7 +63,7 @@ impl TieBreak {
         if self.error(grid) > 0.1 {
             self.ascent.refine(&self.face, grid, tolerance)?;
             if self.error(grid) > 1.0 {
-                return Err("ties were not shared in proportion");
+                return Err(Failure::NotConverged(Stage::Ties));
             }
         }
         for (device, &source) in self.sources.iter().enumerate() {

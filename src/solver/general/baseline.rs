@@ -36,7 +36,7 @@ impl PlainClarabel {
             }
             _ => programme
                 .solver(DefaultSettings { presolve_enable: false, ..Default::default() })
-                .map_err(Error::failure)?,
+                .map_err(|failure| Error::failure(failure.to_string()))?,
         };
         let start = Instant::now();
         solver.solve();

@@ -1,7 +1,7 @@
 //! A sparse quadratic programme, in the form that Clarabel takes.
 
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SupportedConeT};
+use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
 use crate::solver::problem::failure::Failure;
 
@@ -77,7 +77,7 @@ impl Programme {
         let cones = [SupportedConeT::ZeroConeT(equations), SupportedConeT::NonnegativeConeT(bounds)];
         let settings = DefaultSettings { verbose: false, ..settings };
         DefaultSolver::new(&hessian, &self.cost, &matrix, &self.targets(), &cones, settings)
-            .map_err(|_| "Clarabel refused the problem")
+            .map_err(|_| Failure::Clarabel(SolverStatus::Unsolved))
     }
 
     pub fn solve(&self, accuracy: f64) -> Result<Iterate, Failure> {
@@ -87,7 +87,7 @@ impl Programme {
         solver.solve();
         let (values, mut equation_duals) = (solver.solution.x, solver.solution.z);
         if !values.iter().chain(&equation_duals).all(|value| value.is_finite()) {
-            return Err("Clarabel did not converge");
+            return Err(Failure::Clarabel(solver.solution.status));
         }
         let bound_duals = equation_duals.split_off(self.equations.targets.len());
         Ok(Iterate { values, equation_duals, bound_duals })

@@ -1,7 +1,7 @@
 //! Small dense least-squares problems with inequalities, by the dual method of Goldfarb and Idnani.
 
 use super::echelon::{add_scaled, dot};
-use crate::solver::problem::failure::Failure;
+use crate::solver::problem::failure::{Failure, Stage};
 
 /// The weight that holds a variable which the objective does not mention.
 const TETHER: f64 = 1e-6;
@@ -94,7 +94,7 @@ impl LeastSquares {
             }
             loose.iter().for_each(|&at| gradient[at] = -TETHER * point[at]);
         }
-        Err("the least discriminating prices did not converge")
+        Err(Failure::NotConverged(Stage::Prices))
     }
 }
 
@@ -116,7 +116,7 @@ fn conjugate_axes(mut hessian: Vec<f64>, size: usize) -> Result<Vec<Vec<f64>>, F
                 hessian[row * size + row] = rest.sqrt();
                 axis.iter_mut().for_each(|value| *value /= rest.sqrt());
             } else {
-                return Err("the least discriminating prices are not unique");
+                return Err(Failure::NotConverged(Stage::Prices));
             }
         }
         axes.push(axis);
@@ -158,7 +158,7 @@ impl ActiveSet {
             let Some(floor) = worst.1 else { return Ok(self.point) };
             self.enforce(floors, floor, tolerance, &mut is_settled);
         }
-        Err("the least discriminating prices were not found")
+        Err(Failure::NotConverged(Stage::Prices))
     }
 
     /// Moves to meet one floor, letting go of active ones whose multipliers run out on the way.

@@ -1,5 +1,6 @@
 //! What both paths share: a window, its solution, the network and the final check.
 
+pub(super) mod battery;
 pub(super) mod check;
 pub(super) mod failure;
 pub(super) mod grid;

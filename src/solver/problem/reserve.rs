@@ -46,10 +46,19 @@ impl ReserveWindow {
         window.demand[LOWER * demand.len()] -= need.down;
         window.demand[UPPER * demand.len()] += need.up;
         window.steps.clone_from(&plain.steps);
+        window.batteries.clone_from(&plain.batteries);
+        window.is_reserve = true;
         let free =
             IntervalOffer { size: f64::INFINITY, ..window.priced_offer(&[Step { up_to_mw: f64::MAX, price: 0.0 }]) };
         let mut ample = 1.0 + need.up + need.down;
         for (device, offer) in plain.devices.iter().zip(&plain.offers) {
+            if device.is_battery {
+                // A battery sells no room.
+                window.devices.push(*device);
+                window.offers.extend([*offer; 3]);
+                ample += offer.max - offer.min;
+                continue;
+            }
             let (mut output, mut level) =
                 (*offer, IntervalOffer { min: offer.min, max: offer.max, down: 0.0, up: offer.up, ..free });
             (output.down, output.up) = (0.0, offer.down);
@@ -77,7 +86,7 @@ impl ReserveWindow {
             ..window.priced_offer(&[Step { up_to_mw: 0.0, price: below }, Step { up_to_mw: f64::MAX, price: above }])
         };
         let offers = [shortfall(-design.frp_shortfall_price, 0.0), free, shortfall(0.0, design.frp_shortfall_price)];
-        window.devices.push(Device { bus: 0, start: None, is_slack: false });
+        window.devices.push(Device { bus: 0, start: None, is_slack: false, is_battery: false });
         window.offers.extend(offers);
     }
 

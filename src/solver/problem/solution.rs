@@ -1,7 +1,9 @@
 //! A window's dispatch and prices.
 
+use super::battery::BatteryState;
 use super::rows::Rows;
 use super::window::Window;
+use crate::model::Flows;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Solution {
@@ -12,6 +14,8 @@ pub(crate) struct Solution {
     pub(crate) output: Vec<f64>,
     /// Δ = μ⁺ − μ⁻ of the step into each offer.
     pub(crate) ramp_prices: Vec<f64>,
+    /// One per offer, of which only the batteries' are used. Empty in a window without any.
+    pub(crate) batteries: Vec<BatteryState>,
     /// `prices[bus * len + interval]`.
     pub(crate) prices: Vec<f64>,
     /// Every balance, and every line at a limit.
@@ -37,6 +41,21 @@ impl Solution {
         if interval < self.len { self.ramp_prices[device * self.len + interval] } else { 0.0 }
     }
 
+    #[inline]
+    pub fn battery(&self, device: usize, interval: usize) -> BatteryState {
+        self.batteries[device * self.len + interval]
+    }
+
+    /// A battery's charge and discharge.
+    pub fn flows(&self, device: usize, interval: usize) -> Flows {
+        self.battery(device, interval).flows
+    }
+
+    /// A battery's ν.
+    pub fn energy_price(&self, device: usize, interval: usize) -> f64 {
+        self.battery(device, interval).energy_price
+    }
+
     /// A device's temporal LMP.
     #[inline]
     pub fn own_price(&self, window: &Window, device: usize, interval: usize) -> f64 {
@@ -55,6 +74,14 @@ impl Solution {
 
     /// The window's objective in $/h, slacks included.
     pub fn cost(&self, window: &Window) -> f64 {
-        window.offers.iter().zip(&self.output).map(|(offer, &mw)| window.cost(offer, mw)).sum()
+        let cost = |(at, (offer, &mw))| {
+            let (device, interval): (usize, usize) = (at / window.len, at % window.len);
+            match window.devices[device].is_battery {
+                false => window.cost(offer, mw),
+                true if interval >= window.battery_len() => 0.0,
+                true => window.battery_offer(device, interval).cost(self.flows(device, interval)),
+            }
+        };
+        window.offers.iter().zip(&self.output).enumerate().map(cost).sum()
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::battery::{Battery, BatteryOffer};
 use crate::model::{IntervalId, MarketDesign, Offer, Step, step_prices, step_total};
 
 /// One device's output in one interval.
@@ -23,13 +24,16 @@ pub(crate) struct IntervalOffer {
     pub step_count: u32,
 }
 
-/// A generator's schedule over the window, or a bus's shortage less its surplus.
+/// A unit's schedule over the window, or a bus's shortage less its surplus.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Device {
     pub bus: usize,
     /// The output just before the window. Without one, the first step is free.
     pub start: Option<f64>,
     pub is_slack: bool,
+    /// Whether one of the window's batteries is behind it. Its offers are then read by [`Window::battery_offer`].
+    #[serde(default)]
+    pub is_battery: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -50,6 +54,12 @@ pub(crate) struct Window {
     #[serde(alias = "cells")]
     pub offers: Vec<IntervalOffer>,
     pub steps: Vec<Step>,
+    #[serde(default)]
+    pub batteries: Vec<Battery>,
+    /// Whether the intervals are the three levels of one, with ramping awards between them.
+    /// A battery then has one state, the same at each level.
+    #[serde(default)]
+    pub is_reserve: bool,
 }
 
 impl Window {
@@ -65,12 +75,18 @@ impl Window {
         self.devices.clear();
         self.offers.clear();
         self.steps.clear();
+        self.batteries.clear();
     }
 
     /// Adds a device for each offer, starting from `starts`, then a slack device for each bus.
+    /// A battery's start is the energy that it holds.
     pub fn fill(&mut self, design: &MarketDesign, offers: &[Offer], starts: &[Option<f64>]) {
         for (offer, &start) in offers.iter().zip(starts) {
-            self.add_offer(offer, start);
+            if let Some(storage) = offer.storage {
+                let start_mwh = start.unwrap_or(storage.initial_mwh).clamp(storage.min_mwh, storage.max_mwh);
+                self.batteries.push(Battery { device: self.devices.len(), storage, start_mwh, hours: design.hours() });
+            }
+            self.add_offer(offer, start.filter(|_| offer.storage.is_none()));
         }
         self.add_slacks(design);
     }
@@ -82,7 +98,12 @@ impl Window {
             curvature: 2.0 * offer.cost.quadratic,
             ..self.priced_offer(&offer.cost.steps)
         };
-        self.devices.push(Device { bus: offer.bus.index(), start, is_slack: false });
+        self.devices.push(Device {
+            bus: offer.bus.index(),
+            start,
+            is_slack: false,
+            is_battery: offer.storage.is_some(),
+        });
         let offer_in = |interval: usize| {
             let interval = IntervalId::new(interval);
             let (min, max) = offer.limits(interval);
@@ -105,7 +126,7 @@ impl Window {
         let spill = 1.0 + capacity + self.demand.iter().map(|mw| mw.abs()).sum::<f64>();
         let (balanced, demand, buses) = (self.balanced.clone(), &self.demand, self.buses);
         for bus in 0..buses {
-            self.devices.push(Device { bus, start: None, is_slack: true });
+            self.devices.push(Device { bus, start: None, is_slack: true, is_battery: false });
             self.offers.extend((0..self.len).map(|interval| {
                 let demand = demand[interval * buses + bus];
                 match balanced.contains(&interval) {
@@ -145,6 +166,25 @@ impl Window {
     #[inline(always)]
     pub fn steps_of(&self, offer: &IntervalOffer) -> &[Step] {
         &self.steps[offer.first_step as usize..(offer.first_step + offer.step_count) as usize]
+    }
+
+    /// A battery charges on the first of its two steps, and discharges on the second.
+    #[inline]
+    pub fn battery_offer(&self, device: usize, interval: usize) -> BatteryOffer {
+        let offer = &self.offers[device * self.len + interval];
+        let steps = self.steps_of(offer);
+        BatteryOffer {
+            charge_mw: -offer.min,
+            discharge_mw: offer.max,
+            bid: steps[0].price + offer.adder,
+            offer: steps[1].price + offer.adder,
+            slope: offer.curvature,
+        }
+    }
+
+    /// How many states each battery passes through.
+    pub fn battery_len(&self) -> usize {
+        if self.is_reserve { 1 } else { self.len }
     }
 
     /// The prices of the offer's steps just below and just above `mw`.
