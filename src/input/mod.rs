@@ -7,6 +7,7 @@ mod agent;
 mod builtin;
 mod csv;
 mod demand;
+mod files;
 mod format;
 mod generators;
 mod import;
@@ -29,6 +30,7 @@ mod warnings;
 
 pub(crate) use agent::{agent_warnings, load_agent};
 pub(crate) use builtin::{Builtin, builtin_agents, builtin_rulebooks, builtin_scenarios};
+pub use files::InputFiles;
 pub(crate) use import::{ImportOptions, Imported, import};
 pub(crate) use origin::Origin;
 pub(crate) use overrides::Override;

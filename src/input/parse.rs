@@ -4,6 +4,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::node::{Node, Value};
+use super::origin::Tree;
 use super::place::{LineStarts, Place, quoted};
 use super::text::Source;
 use crate::error::{Error, Result};
@@ -44,26 +45,33 @@ impl Node {
     }
 
     /// Copies a program's data, whose places are the paths of its keys.
-    pub fn from_tree(tree: &serde_json::Value, place: &Place, depth: usize) -> Result<Self> {
-        use serde_json::Value as Json;
+    pub fn from_tree(tree: &Tree, place: &Place, depth: usize) -> Result<Self> {
         if depth > DEEPEST {
             return Err(too_deep(place));
         }
         let value = match tree {
-            Json::Null => Value::Unset,
-            Json::Bool(flag) => Value::Flag(*flag),
-            Json::Number(number) => Value::Number(number.as_f64().unwrap_or(f64::NAN)),
-            Json::String(text) => Value::Text(text.clone()),
-            Json::Array(items) => {
-                let item = |(index, item): (usize, &Json)| {
+            Tree::Null => Value::Unset,
+            Tree::Flag(flag) => Value::Flag(*flag),
+            Tree::Number(number) => Value::Number(*number),
+            Tree::Text(text) => Value::Text(text.clone()),
+            Tree::List(items) => {
+                let item = |(index, item): (usize, &Tree)| {
                     // A message about a number says which of the list it is.
-                    let place = if item.is_number() { place.clone() } else { place.within(&format!("[{index}]")) };
+                    let place = if matches!(item, Tree::Number(_)) {
+                        place.clone()
+                    } else {
+                        place.within(&format!("[{index}]"))
+                    };
                     Self::from_tree(item, &place, depth + 1)
                 };
                 Value::List(items.iter().enumerate().map(item).collect::<Result<_>>()?)
             }
-            Json::Object(entries) => {
-                let entry = |(key, value): (&String, &Json)| {
+            Tree::Table(entries) => {
+                let mut keys = std::collections::HashSet::new();
+                let entry = |(key, value): &(String, Tree)| {
+                    if !keys.insert(key.clone()) {
+                        return Err(place.error(format!("the key {} comes twice. Keep one", quoted(key))));
+                    }
                     Ok((key.clone(), Self::from_tree(value, &place.within(&format!(".{key}")), depth + 1)?))
                 };
                 Value::Table(entries.iter().map(entry).collect::<Result<_>>()?)

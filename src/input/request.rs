@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::builtin::SCENARIOS;
+use super::files::InputFiles;
 use super::format::FORMAT;
 use super::node::{Node, Value};
 use super::origin::Origin;
@@ -15,20 +16,21 @@ use crate::model::Scenario;
 use crate::strategy::Registry;
 
 /// A scenario to load, and the changes to make to it.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub(crate) struct Request {
     pub scenario: Origin,
     pub overrides: Vec<Override>,
+    pub copies: Option<InputFiles>,
 }
 
 impl Request {
     pub fn new(scenario: Origin) -> Self {
-        Self { scenario, overrides: Vec::new() }
+        Self { scenario, overrides: Vec::new(), copies: None }
     }
 
     /// Reads and checks the scenario. An existing file wins over a built-in name.
     pub fn load(&self, registry: &Registry) -> Result<Loaded> {
-        let mut sources = Sources::default();
+        let mut sources = Sources { copies: self.copies.clone(), ..Sources::default() };
         let opened = sources.open("scenario", &self.scenario, &SCENARIOS);
         let mut document = opened.map_err(|error| self.other_kind_of_file().unwrap_or(error))?;
         // A program's data is always of the version that reads it.

@@ -1,7 +1,5 @@
 //! Finds and reads files, and keeps a record of each for the manifest.
 
-use std::fs::File;
-use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use include_dir::Dir;
@@ -9,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::builtin::{builtins, unused_edit};
+use super::files::{InputFiles, read_bytes};
 use super::node::Node;
 use super::origin::Origin;
 use super::place::{Place, quoted};
@@ -44,11 +43,12 @@ pub(super) struct Sources {
     pub folder: Folder,
     pub files: Vec<SourceFile>,
     pub warnings: Vec<String>,
+    pub copies: Option<InputFiles>,
 }
 
 impl Default for Sources {
     fn default() -> Self {
-        Self { folder: Folder::Disk(PathBuf::new()), files: Vec::new(), warnings: Vec::new() }
+        Self { folder: Folder::Disk(PathBuf::new()), files: Vec::new(), warnings: Vec::new(), copies: None }
     }
 }
 
@@ -77,8 +77,8 @@ impl Sources {
     ) -> Result<Document> {
         let located = |error: Error| if let Some(place) = named_at { error.at(place) } else { error };
         let path = self.locate(written, named_at.is_none_or(Place::is_flag));
-        if let Some(path) = path.as_ref().filter(|path| is_readable_kind(path)) {
-            let bytes = read_bytes(path, MAX_TOML_BYTES).map_err(located)?;
+        if let Some(path) = path.as_ref().filter(|path| self.is_readable(path)) {
+            let bytes = self.read(path, MAX_TOML_BYTES).map_err(located)?;
             let source = self.record(written, &path.to_string_lossy(), &bytes)?;
             let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
             let folder = Folder::Disk(path.parent().map(Path::to_owned).unwrap_or_default());
@@ -112,7 +112,7 @@ impl Sources {
             return self.record(written, written, file.contents());
         }
         let path = self.locate(written, node.place.is_flag()).unwrap_or_else(|| written.into());
-        let bytes = read_bytes(&path, MAX_FILE_BYTES).map_err(|error| {
+        let bytes = self.read(&path, MAX_FILE_BYTES).map_err(|error| {
             node.error(format!("{key} = {}: {error}. Paths start at the scenario's folder", quoted(written)))
         })?;
         self.record(written, &path.to_string_lossy(), &bytes)
@@ -132,7 +132,16 @@ impl Sources {
             candidates.extend([folder.join(written), folder.join(written.replace('\\', "/"))]);
         }
         candidates.extend(typed.then(|| written.into()));
-        candidates.iter().find(|path| is_readable_kind(path)).or(candidates.first()).cloned()
+        candidates.iter().find(|path| self.is_readable(path)).or(candidates.first()).cloned()
+    }
+
+    /// Pipes count, so that a scenario can come from another program.
+    fn is_readable(&self, path: &Path) -> bool {
+        self.copies.as_ref().is_some_and(|copies| copies.holds(path)) || (path.exists() && !path.is_dir())
+    }
+
+    fn read(&self, path: &Path, limit: u64) -> Result<Vec<u8>> {
+        self.copies.as_ref().map_or_else(|| read_bytes(path, limit), |copies| copies.read(path, limit))
     }
 
     fn record(&mut self, written: &str, shown: &str, bytes: &[u8]) -> Result<Source> {
@@ -144,29 +153,4 @@ impl Sources {
         let place = Place::File(shown.into());
         Ok(Source { text: decode(bytes, &place, &mut self.warnings)?, place })
     }
-}
-
-/// Pipes count, so that a scenario can come from another program.
-fn is_readable_kind(path: &Path) -> bool {
-    path.exists() && !path.is_dir()
-}
-
-fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let unreadable = |error: std::io::Error| {
-        Error::input(match error.kind() {
-            ErrorKind::NotFound => format!("there is no file {}", path.display()),
-            _ => format!("cannot read {}: {error}", path.display()),
-        })
-    };
-    let too_large = || {
-        let fix = "Split it, or move long series to CSV tables";
-        Error::input(format!("{} is larger than the limit of {} MiB. {fix}", path.display(), limit >> 20))
-    };
-    let file = File::open(path).map_err(unreadable)?;
-    if file.metadata().map_err(unreadable)?.len() > limit {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::new();
-    file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
 }

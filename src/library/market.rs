@@ -35,6 +35,12 @@ impl Market {
         Ok(Self { lab, world })
     }
 
+    /// Seats the scenario's strategies afresh, in place of any that have learned, been seated or been held.
+    pub fn restart(&mut self) -> Result<()> {
+        self.world = self.lab.stage(&self.lab.lineups(&self.lab.strategies())?[0])?;
+        Ok(())
+    }
+
     /// Lets `strategy` bid for `agent` from now on.
     pub fn seat(&mut self, agent: &str, strategy: Box<dyn Strategy>) -> Result<()> {
         self.world.seat(self.lab.scenario.agent_named(agent)?, "seated by the program", strategy);
@@ -44,7 +50,7 @@ impl Market {
     /// Makes `agent` bid `bid` from now on.
     pub fn hold(&mut self, agent: &str, bid: &Bid) -> Result<()> {
         let agent = self.lab.scenario.agent_named(agent)?;
-        bid.check().map_err(|reason| Error::input(format!("cannot bid {reason}")))?;
+        bid.validate()?;
         self.world.hold(agent, bid);
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 mod callbacks;
 mod experiment;
+mod inspect;
 mod market;
 mod results;
 mod setup;

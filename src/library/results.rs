@@ -24,7 +24,24 @@ impl Results {
 
     /// Writes the folder that the command would have. Only with `overwrite` does it replace an earlier result.
     pub fn save(&self, folder: impl AsRef<Path>, overwrite: bool) -> Result<()> {
-        self.0.save(folder.as_ref(), overwrite, report::draw_fresh)
+        self.save_with_parquet(folder, overwrite, &[])
+    }
+
+    /// Like [`save`](Self::save), with the bytes of `NAME.parquet` for some tables. The manifest lists them, so a
+    /// result that replaces this one removes them.
+    pub fn save_with_parquet(
+        &self,
+        folder: impl AsRef<Path>,
+        overwrite: bool,
+        parquet: &[(&str, &[u8])],
+    ) -> Result<()> {
+        parquet.iter().try_for_each(|(name, _)| self.table(name).map(drop))?;
+        self.0.save(folder.as_ref(), overwrite, report::draw_fresh, parquet)
+    }
+
+    /// What `manifest.json` holds, with no files listed.
+    pub fn manifest_json(&self) -> Result<String> {
+        serde_json::to_string(&self.0.manifest).map_err(|error| Error::failure(error.to_string()))
     }
 
     /// The study's command, such as `respond`.

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use crate::error::{Error, Result};
-use crate::input::{Loaded, Origin, Override, Request};
+use crate::input::{InputFiles, Loaded, Origin, Override, Request};
 use crate::model::Scenario;
 use crate::strategy::Registry;
 
@@ -18,6 +18,7 @@ pub struct ScenarioSource {
     stage: Stage,
     rulebook: Option<String>,
     set: Vec<String>,
+    files: Option<InputFiles>,
 }
 
 #[derive(Debug, Clone)]
@@ -40,7 +41,7 @@ impl From<Scenario> for ScenarioSource {
 
 impl ScenarioSource {
     fn new(stage: Stage) -> Self {
-        Self { stage, rulebook: None, set: Vec::new() }
+        Self { stage, rulebook: None, set: Vec::new(), files: None }
     }
 
     /// The text of a scenario file. Its paths start at the working folder.
@@ -67,7 +68,19 @@ impl ScenarioSource {
     pub fn data(name: impl Into<String>, data: impl Serialize) -> Result<Self> {
         let name = name.into();
         let tree = serde_json::to_value(data).map_err(|error| Error::input(error.to_string()).at(&name))?;
+        Self::json(name, &tree.to_string())
+    }
+
+    /// Like [`data`](Self::data), from JSON text. Its buses keep their order, where those of `data` are sorted.
+    pub fn json(name: impl Into<String>, text: &str) -> Result<Self> {
+        let name = name.into();
+        let tree = serde_json::from_str(text).map_err(|error| Error::input(error.to_string()).at(&name))?;
         Ok(Self::new(Stage::Unread(Origin::Tree { name, tree })))
+    }
+
+    /// Reads the scenario's files through `files`, which keeps a copy of each.
+    pub fn files(self, files: &InputFiles) -> Self {
+        Self { files: Some(files.clone()), ..self }
     }
 
     /// Applies a rulebook, as `--rulebook` does: `"typical"`, `"none"` or a file's path.
@@ -86,6 +99,11 @@ impl ScenarioSource {
         Ok(self.load_with(&[], registry)?.scenario)
     }
 
+    /// Like [`load`](Self::load), and also says what was assumed or ignored.
+    pub fn load_with_warnings(&self, registry: &Registry) -> Result<(Scenario, Vec<String>)> {
+        self.load_with(&[], registry).map(|loaded| (loaded.scenario, loaded.warnings))
+    }
+
     /// Loads the scenario with its changes, and then `more`.
     pub(crate) fn load_with(&self, more: &[Override], registry: &Registry) -> Result<Loaded> {
         let rulebook = self.rulebook.as_deref().map(Override::rulebook).map(Ok);
@@ -93,7 +111,9 @@ impl ScenarioSource {
         let mut overrides: Vec<Override> = changes.collect::<Result<_>>()?;
         overrides.extend_from_slice(more);
         match &self.stage {
-            Stage::Unread(origin) => Request { overrides, ..Request::new(origin.clone()) }.load(registry),
+            Stage::Unread(origin) => {
+                Request { scenario: origin.clone(), overrides, copies: self.files.clone() }.load(registry)
+            }
             Stage::Checked(scenario) if overrides.is_empty() => Ok(Loaded::from(Scenario::clone(scenario))),
             Stage::Checked(scenario) => Err(Error::input(format!(
                 "{} is already loaded, so its keys cannot change. Give its path, name or data instead",

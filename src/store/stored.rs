@@ -10,6 +10,8 @@ use super::workspace::Workspace;
 use crate::error::{Error, Result};
 use crate::study::Table;
 
+const PARQUET: &str = ".parquet";
+
 #[derive(Debug, Clone)]
 pub(crate) struct Stored {
     /// It has a conclusion, and lists no files.
@@ -41,25 +43,26 @@ impl Stored {
                 tables.push(
                     table.map_err(|error| Error::input(error.to_string()).at(folder.join(&file.path).display()))?,
                 );
-            } else {
+            } else if !file.path.ends_with(PARQUET) {
                 conclusion.files.push((file.path, String::from_utf8_lossy(&text).into_owned()));
             }
         }
         Ok(Self { manifest, tables })
     }
 
-    /// Publishes the folder that running the study into it would have.
-    pub fn save(&self, out: &Path, overwrite: bool, draw: Draw) -> Result<()> {
+    /// Publishes the folder that running the study into it would have, with the Parquet copies of some tables.
+    pub fn save(&self, out: &Path, overwrite: bool, draw: Draw, parquet: &[(&str, &[u8])]) -> Result<()> {
         let workspace = Workspace::claim(out)?;
         workspace.replaceable_result(overwrite)?;
         workspace.protect_progress(overwrite)?;
         workspace.start_afresh()?;
         let mut manifest = self.manifest.clone();
-        for table in &self.tables {
-            let text = table.to_csv();
-            disk::write_whole(&workspace.draft().join(table.file()), &text)?;
-            manifest.files.push(FileRecord::new(&table.file(), &Fingerprint::of(&text)));
-        }
+        let mut write = |file: String, contents: &[u8]| {
+            manifest.files.push(FileRecord::new(&file, &Fingerprint::of(contents)));
+            disk::write_whole(&workspace.draft().join(file), contents)
+        };
+        self.tables.iter().try_for_each(|table| write(table.file(), &table.to_csv()))?;
+        parquet.iter().try_for_each(|(table, contents)| write(format!("{table}{PARQUET}"), contents))?;
         Draft { workspace: &workspace, overwrite, draw }.publish(manifest).map(drop)
     }
 

@@ -20,7 +20,8 @@ fn load_text(text: &str) -> Result<Loaded> {
 }
 
 fn load_tree(tree: serde_json::Value) -> Result<Loaded> {
-    Request::new(Origin::Tree { name: "scenario".into(), tree }).load(&Registry::default())
+    Request::new(Origin::Tree { name: "scenario".into(), tree: serde_json::from_value(tree).unwrap() })
+        .load(&Registry::default())
 }
 
 #[test]

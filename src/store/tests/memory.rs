@@ -7,14 +7,14 @@ fn in_memory(study: &Toy<'_>, threads: usize) -> Result<Stored> {
 #[test]
 fn a_result_in_memory_saves_as_the_folder_that_running_into_it_gives() {
     let (home, out, _) = scratch();
-    in_memory(&toy(40), 3).unwrap().save(&out, false, crate::report::draw_fresh).unwrap();
+    in_memory(&toy(40), 3).unwrap().save(&out, false, crate::report::draw_fresh, &[]).unwrap();
     assert_eq!(contents(&out), unbroken(40));
 
     let loaded = Stored::load(&out, Manifest::read(&out).unwrap(), &[Step::TABLE]).unwrap();
     let copy = home.path().join("copy");
-    loaded.save(&copy, false, crate::report::draw_fresh).unwrap();
+    loaded.save(&copy, false, crate::report::draw_fresh, &[]).unwrap();
     assert_eq!(contents(&copy), unbroken(40));
-    assert_refused(loaded.save(&copy, false, crate::report::draw_fresh), "already holds a result");
+    assert_refused(loaded.save(&copy, false, crate::report::draw_fresh, &[]), "already holds a result");
 }
 
 #[test]
