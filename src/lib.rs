@@ -32,7 +32,7 @@ pub use cli::{run_command_line, run_command_line_with};
 pub use error::{BoxError, Error, Result};
 pub use input::InputFiles;
 pub use library::{Experiment, Market, MarketDay, Results, ScenarioSource, StudyOptions, merge};
-pub use market::{ClearedWindow, IntervalPrices};
+pub use market::{BatteryPlan, ClearedWindow, IntervalPrices};
 pub use model::{Battery, Bid, Generator, Scenario};
 pub use runner::{Progress, Shard};
 pub use solver::Method;

@@ -21,7 +21,11 @@ pub(super) struct Flags {
     days: u64,
     /// How much to log
     #[arg(long, default_value = "intervals")]
-    #[arg(value_parser = choice::<RunLog>([("intervals", "All four files"), ("days", "Only profits.csv and market.csv")]))]
+    #[arg(value_parser = choice::<RunLog>([
+        ("intervals", "intervals.csv, buses.csv, profits.csv and market.csv"),
+        ("days", "Only profits.csv and market.csv"),
+        ("windows", "All four, and each window's forecast and plan in plans.csv"),
+    ]))]
     log: RunLog,
     #[command(flatten)]
     destination: Destination,

@@ -8,6 +8,7 @@ mod builtin;
 mod csv;
 mod demand;
 mod files;
+mod flexible_loads;
 mod format;
 mod generators;
 mod import;
@@ -23,9 +24,11 @@ mod request;
 mod rulebook;
 mod scenario;
 mod sources;
+mod storage;
 #[cfg(test)]
 mod tests;
 mod text;
+mod units;
 mod warnings;
 
 pub(crate) use agent::{agent_warnings, load_agent};

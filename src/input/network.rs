@@ -37,11 +37,11 @@ fn read_line(table: &Node) -> Result<NamedLine> {
     Ok(NamedLine { ends, line: Line { from: BusId::FIRST, to: BusId::FIRST, reactance, limit_mw, shift_mw } })
 }
 
-/// The buses that a load file's columns may name: those of the lines, or else those of the generators.
-pub(super) fn named_buses(lines: &[NamedLine], generators: &[Node]) -> Vec<String> {
+/// The buses that a load file's columns may name: those of the lines, or else those of the units.
+pub(super) fn named_buses<'a>(lines: &[NamedLine], units: impl Iterator<Item = &'a Node>) -> Vec<String> {
     let mut names: Vec<String> = lines.iter().flat_map(|line| &line.ends).map(|end| end.0.clone()).collect();
     if names.is_empty() {
-        names.extend(generators.iter().filter_map(|unit| unit.get("bus")?.bus("bus").ok()));
+        names.extend(units.filter_map(|unit| unit.get("bus")?.bus("bus").ok()));
     }
     let mut seen = HashSet::new();
     names.retain(|name| seen.insert(name.clone()));

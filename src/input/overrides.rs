@@ -11,12 +11,18 @@ const RAMP: &str = "ramp_mw_per_hour";
 const RAMP_UP: &str = "ramp_up_mw_per_hour";
 const RAMP_DOWN: &str = "ramp_down_mw_per_hour";
 
+/// By table, a key that stands for both of two others. Setting one of the two keeps the value of the other.
+const PAIRS: [(&str, &str, [&str; 2]); 2] =
+    [("generator", RAMP, [RAMP_UP, RAMP_DOWN]), ("storage", "power_mw", ["charge_mw", "discharge_mw"])];
+
 /// Keys that cannot stand together, by table: setting one on either side removes those on the other.
-const RIVALS: [(&str, &[&str], &[&str]); 4] = [
+const RIVALS: [(&str, &[&str], &[&str]); 6] = [
     ("forecast", &["sigma"], &["table"]),
     ("demand", &["mw"], &["file"]),
     ("generator", &[RAMP], &[RAMP_UP, RAMP_DOWN]),
+    ("storage", &["power_mw"], &["charge_mw", "discharge_mw"]),
     ("cost", &["steps"], &["linear", "quadratic"]),
+    ("value", &["steps"], &["linear", "quadratic"]),
 ];
 
 /// A new value for one scenario key.
@@ -67,25 +73,31 @@ impl Override {
     /// The table whose entry this changes, if that entry may come from another file.
     pub(super) fn entry_of(&self) -> Option<&str> {
         let table = self.path[0].as_str();
-        (self.path.len() > 1 && ["generator", "line", "strategies"].contains(&table)).then_some(table)
+        (self.path.len() > 1 && ["generator", "storage", "flexible_load", "line", "strategies"].contains(&table))
+            .then_some(table)
     }
 
     pub(super) fn apply(&self, root: &mut Node) -> Result<()> {
         self.put(root, "", &self.path)
     }
 
-    pub(super) fn apply_to_generators(&self, generators: &mut [Node]) -> Result<()> {
+    /// `units` are those of the kind that it names.
+    pub(super) fn apply_to_units(&self, units: &mut [Node]) -> Result<()> {
+        let kind = self.path[0].as_str();
         let name_of = |unit: &Node| unit.get("name").and_then(|name| name.name("name").ok()).unwrap_or_default();
-        let names: Vec<String> = generators.iter().map(name_of).collect();
+        let names: Vec<String> = units.iter().map(name_of).collect();
         let Some((index, keys)) = self.find_name(&names) else {
-            return Err(self.value.error(unknown_name("generator", &self.path[1], names.iter().map(String::as_str))));
+            return Err(self.value.error(unknown_name(kind, &self.path[1], names.iter().map(String::as_str))));
         };
         match keys {
-            [] => Err(self.value.error(format!("name a key too, as in generator.{}.cost=30", names[index]))),
-            [key] if let Some(part) = key.strip_prefix("cost_") => {
-                self.put(&mut generators[index], "generator", &["cost".into(), part.into()])
+            [] => {
+                let key = if kind == "flexible_load" { "value" } else { "cost" };
+                Err(self.value.error(format!("name a key too, as in {kind}.{}.{key}=30", names[index])))
             }
-            _ => self.put(&mut generators[index], "generator", keys),
+            [key] if let Some(part) = key.strip_prefix("cost_") => {
+                self.put(&mut units[index], kind, &["cost".into(), part.into()])
+            }
+            _ => self.put(&mut units[index], kind, keys),
         }
     }
 
@@ -131,18 +143,16 @@ impl Override {
         };
         match node.value {
             Value::Table(_) | Value::Unset => {}
-            Value::Number(_) if table == "cost" => {
+            Value::Number(_) if ["cost", "value"].contains(&table) => {
                 let linear = node.clone();
                 node.set("linear", linear);
             }
             _ => return Err(self.value.error(format!("{table} has no key \"{key}\". Set {table} as a whole"))),
         }
-        if table == "generator"
-            && [RAMP_UP, RAMP_DOWN].contains(&key.as_str())
-            && let Some(both) = node.remove(RAMP)
+        if let Some((_, whole, sides)) = PAIRS.iter().find(|pair| pair.0 == table && pair.2.contains(&key.as_str()))
+            && let Some(both) = node.remove(whole)
         {
-            node.set(RAMP_UP, both.clone());
-            node.set(RAMP_DOWN, both);
+            sides.iter().for_each(|side| node.set(side, both.clone()));
         }
         for (_, left, right) in RIVALS.iter().filter(|rivals| rivals.0 == table) {
             for (_, replaced) in [(left, right), (right, left)].iter().filter(|(set, _)| set.contains(&key.as_str())) {

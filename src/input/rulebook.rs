@@ -67,17 +67,17 @@ fn read_start(node: &Node) -> Result<Start> {
 }
 
 fn share(table: &Node, key: &str) -> Result<f64> {
-    table.get(key).map_or(Ok(0.0), |node| fraction(node, key))
+    table.get(key).map_or(Ok(0.0), |node| fraction(node, key, 0.0))
 }
 
-/// A number from 0 to 1. One that looks like a percentage gets its fraction suggested.
-pub(super) fn fraction(node: &Node, key: &str) -> Result<f64> {
+/// A number from `least` to 1. One that looks like a percentage gets its fraction suggested.
+pub(super) fn fraction(node: &Node, key: &str, least: f64) -> Result<f64> {
     match node.value {
         Value::Number(percent) if (2.0..=100.0).contains(&percent) => Err(node.error(format!(
             "{key} = {percent} is out of range. Use a fraction from 0 to 1: for {percent}%, write {}",
             (percent * 1e6).round() / 1e8
         ))),
-        _ => node.number(key, 0.0..=1.0),
+        _ => node.number(key, least..=1.0),
     }
 }
 

@@ -5,7 +5,8 @@ use super::format::check_format;
 use super::node::{Node, Value};
 use super::overrides::Override;
 use super::sources::{Document, SourceFile, Sources};
-use super::{csv, demand, generators, market, network, rulebook, warnings};
+use super::units::UnitTables;
+use super::{csv, demand, market, network, rulebook, warnings};
 use crate::error::Result;
 use crate::model::Scenario;
 use crate::model::limits::{MAX_GENERATORS, MAX_LINES};
@@ -21,6 +22,8 @@ const KEYS: &[&str] = &[
     "forecast",
     "line",
     "generator",
+    "storage",
+    "flexible_load",
     "strategies",
     "columns",
     rulebook::KEY,
@@ -73,25 +76,33 @@ pub(super) fn assemble(
             None => Ok(rows),
         }
     };
-    let mut units = gather("generator", &csv::GENERATORS, MAX_GENERATORS)?;
+    let generators = gather("generator", &csv::GENERATORS, MAX_GENERATORS)?;
     let mut lines = gather("line", &csv::LINES, MAX_LINES)?;
-    overrides_of(Some("generator")).try_for_each(|change| change.apply_to_generators(&mut units))?;
+    let mut inline = |key: &str| match root.remove(key) {
+        Some(Node { value: Value::List(tables), .. }) => Ok(tables),
+        Some(other) => Err(other.wrong(key, &format!("Begin each {key} with [[{key}]], in two brackets"))),
+        None => Ok(Vec::new()),
+    };
+    let mut units = UnitTables { generators, storage: inline("storage")?, flexible_loads: inline("flexible_load")? };
+    overrides_of(Some("generator")).try_for_each(|change| change.apply_to_units(&mut units.generators))?;
+    overrides_of(Some("storage")).try_for_each(|change| change.apply_to_units(&mut units.storage))?;
+    overrides_of(Some("flexible_load")).try_for_each(|change| change.apply_to_units(&mut units.flexible_loads))?;
     overrides_of(Some("line")).try_for_each(|change| change.apply_to_lines(&mut lines))?;
-    if units.is_empty() {
+    if units.generators.is_empty() {
         return Err(root.error("there are no generators. Add a [[generator]] table, or name a CSV file in [system]"));
     }
 
     let mut market = market::read(&market_table)?;
     let lines = network::read_lines(&lines)?;
-    let known_buses = network::named_buses(&lines, &units);
+    let known_buses = network::named_buses(&lines, units.all());
     let loads = demand::read_loads(&demand_table, &columns, &market, &known_buses, &mut sources)?;
     let network = network::connect(&loads.buses, &lines)?;
-    market::fit(&mut market, &market_table, &loads, units.len() + network.buses.len())?;
+    market::fit(&mut market, &market_table, &loads, units.all().count() + network.buses.len())?;
     let buses_with_demand = loads.buses.len();
     let demand = demand::spread_over(&network, loads, &demand_table)?;
     let forecast = demand::read_forecast(&forecast_table, &market, &demand)?;
     let ramp_scale = system.number_or("ramp_scale", 1.0, 0.0..=1e6)?;
-    let (generators, agents) = generators::read(&units, &network, &market, ramp_scale, &mut sources)?;
+    let (generators, agents) = units.read(&network, &market, ramp_scale, &mut sources)?;
     network::check_bare_buses(&network, &lines, buses_with_demand, &generators.raw, &mut sources)?;
 
     let rulebook = rulebook::read(&mut root, &market_table, &mut sources)?;

@@ -12,9 +12,10 @@ use crate::model::{
 use crate::solver::Method;
 
 /// The look-ahead dispatch with perfect forecasts, whatever the rule.
+#[derive(Clone)]
 pub(crate) struct DayAhead {
     pub(super) scenario: Arc<Scenario>,
-    operator: Operator,
+    method: Method,
     stop: Arc<AtomicBool>,
 }
 
@@ -24,16 +25,20 @@ pub(super) struct Schedule {
 }
 
 impl DayAhead {
-    pub fn new(scenario: &Arc<Scenario>, method: Method, stop: &Arc<AtomicBool>) -> Result<Self> {
+    pub fn new(scenario: &Arc<Scenario>, method: Method, stop: &Arc<AtomicBool>) -> Self {
+        Self { scenario: Arc::clone(scenario), method, stop: Arc::clone(stop) }
+    }
+
+    pub(super) fn operator(&self) -> Result<Operator> {
+        let scenario = &self.scenario;
         let window = scenario.expectation.window.unwrap_or(scenario.market.window);
         let design = MarketDesign { window, ..scenario.market.clone() };
-        let operator = Operator::new(&design, &scenario.network, method, false)?;
-        Ok(Self { scenario: Arc::clone(scenario), operator, stop: Arc::clone(stop) })
+        Operator::new(&design, &scenario.network, self.method, false)
     }
 
     /// The expected day of the sample that `day` plays.
-    pub fn expected_day(&mut self, day: u64) -> Result<Arc<ExpectedDay>> {
-        let scenario = Arc::clone(&self.scenario);
+    pub fn expected_day(&self, day: u64) -> Result<Arc<ExpectedDay>> {
+        let scenario = &self.scenario;
         let key = SampleKey {
             sample: scenario.demand.sample_of(day),
             samples: scenario.demand.samples.len(),
@@ -43,15 +48,18 @@ impl DayAhead {
         played.map_err(|error| error.at("the expected day"))
     }
 
-    fn play_expected_day(&mut self, day: u64) -> Result<ExpectedDay> {
-        let scenario = Arc::clone(&self.scenario);
+    fn play_expected_day(&self, day: u64) -> Result<ExpectedDay> {
+        let scenario = &self.scenario;
+        let (mut operator, truthful) = (self.operator()?, Bid::truthful());
+        let mut play_truthfully =
+            |units: &[&Generator]| self.play(&mut operator, day, TiSlice::from_ref(units), |_| &truthful);
         let mut units = scenario.generators.clone();
 
         // 1. A stored MWh is worth the mean LMP at its bus, on the day without any storage.
         let mut stored_value: TiVec<UnitId, Option<f64>> = vec![None; units.len()].into();
         if units.iter().any(Generator::awaits_stored_value) {
             let others: Vec<&Generator> = units.iter().filter(|unit| !unit.is_battery()).collect();
-            let lmp = self.play_truthfully(day, &others)?.lmp;
+            let lmp = play_truthfully(&others)?.lmp;
             for (unit, value) in units.iter_mut().zip(&mut stored_value).filter(|(unit, _)| unit.awaits_stored_value())
             {
                 let mean = lmp.row(unit.bus).iter().sum::<f64>() / scenario.market.intervals as f64;
@@ -60,7 +68,7 @@ impl DayAhead {
         }
 
         // 2. The whole market.
-        let Schedule { output_mw, lmp } = self.play_truthfully(day, &units.iter().collect::<Vec<_>>())?;
+        let Schedule { output_mw, lmp } = play_truthfully(&units.iter().collect::<Vec<_>>())?;
 
         // 3. The starts. They matter only to a unit with a ramp limit.
         let start = |(id, unit): (UnitId, &Generator)| {
@@ -72,14 +80,10 @@ impl DayAhead {
         Ok(ExpectedDay { output_mw, lmp, start_mw, stored_value })
     }
 
-    fn play_truthfully(&mut self, day: u64, units: &[&Generator]) -> Result<Schedule> {
-        let truthful = Bid::truthful();
-        self.play(day, TiSlice::from_ref(units), |_| &truthful)
-    }
-
     /// Plays the expected demand of `day`, from the units' own starts.
     pub(super) fn play<'b>(
-        &mut self,
+        &self,
+        operator: &mut Operator,
         day: u64,
         units: &TiSlice<UnitId, &Generator>,
         bid: impl Fn(UnitId) -> &'b Bid,
@@ -94,10 +98,10 @@ impl DayAhead {
             if self.stop.load(Ordering::Relaxed) {
                 return Err(Error::cancelled("stopped"));
             }
-            let seen = demand.span(interval, self.operator.horizon(interval, demand.intervals()));
-            let cleared = self.operator.clear(interval, seen, &offers, &starts);
+            let seen = demand.span(interval, operator.horizon(interval, demand.intervals()));
+            let cleared = operator.clear(interval, seen, &offers, &starts);
             cleared.map_err(|error| error.at(format!("interval {}", interval.number())))?;
-            let clearing = self.operator.clearing(&offers);
+            let clearing = operator.clearing(&offers);
             lmp.set(interval, |bus| clearing.lmp(bus));
             output_mw.set(interval, |unit| {
                 deliver(&clearing, unit, units[unit].ramp_mw_per_hour.per_interval(market.hours()), &mut starts[unit])

@@ -1,12 +1,13 @@
 //! The flexible ramping product: one interval, cleared together with paid awards of ramping room.
 
-use super::{Pricing, Scheme, SchemeKind, SideMarket};
+use super::{Keeps, Pricing, Scheme, SchemeKind, SideMarket};
 use crate::error::Result;
 use crate::model::{MarketDesign, Ramp};
 use crate::solver::{RampNeed, ReserveWindow};
 
 pub(super) const KIND: SchemeKind = SchemeKind {
     buys_ramp: true,
+    keeps: Keeps::RampAwards,
     ..SchemeKind::new("frp", "flexible ramping product: one interval, with paid ramp awards", || Box::new(Frp))
 };
 

@@ -3,8 +3,8 @@
 //! The impact test reads LMP alone, as operators' tests do. It cannot see a lie that pays through
 //! uplift or through the unit's own TLMP.
 
-use super::DayAhead;
 use super::offer_limits::{TestedPoint, tested_points};
+use super::{DayAhead, Operator};
 use crate::error::Result;
 use crate::model::{Bid, Generator, Mitigation, Offer, TiSlice, TiVec, UnitId};
 
@@ -42,6 +42,8 @@ impl Mitigation {
 pub(crate) struct Monitor {
     mitigation: Mitigation,
     day_ahead: DayAhead,
+    /// Made when a unit first fails the conduct test.
+    operator: Option<Operator>,
     last: Option<ImpactTest>,
 }
 
@@ -54,7 +56,7 @@ struct ImpactTest {
 
 impl Monitor {
     pub fn new(mitigation: Mitigation, day_ahead: DayAhead) -> Self {
-        Self { mitigation, day_ahead, last: None }
+        Self { mitigation, day_ahead, operator: None, last: None }
     }
 
     /// The units that fail both tests on `day`, given every unit and its bid in the scenario's order.
@@ -92,8 +94,12 @@ impl Monitor {
         for &unit in &failing {
             reset[unit] = bids[unit].clone().with_prices_scaled(0.0);
         }
-        let as_offered = self.day_ahead.play(day, units, |unit| &bids[unit])?.lmp;
-        let as_reset = self.day_ahead.play(day, units, |unit| &reset[unit])?.lmp;
+        let operator = match &mut self.operator {
+            Some(operator) => operator,
+            none => none.insert(self.day_ahead.operator()?),
+        };
+        let as_offered = self.day_ahead.play(operator, day, units, |unit| &bids[unit])?.lmp;
+        let as_reset = self.day_ahead.play(operator, day, units, |unit| &reset[unit])?.lmp;
         failing.retain(|&unit| {
             let mut prices = as_offered.row(units[unit].bus).iter().zip(as_reset.row(units[unit].bus));
             prices.any(|(&raised, &lmp)| exceeds(raised, lmp + self.mitigation.impact.room(lmp), LMP_ROUNDING))

@@ -3,12 +3,13 @@
 //! Those payments add up to the binding price on the delivered output, plus each earlier schedule
 //! times the fall in price from its window to the next. The second part is a side market.
 
-use super::{Pricing, Scheme, SchemeKind, SideMarket};
+use super::{Keeps, Pricing, Scheme, SchemeKind, SideMarket};
 use crate::error::Result;
 use crate::model::{BusId, TiVec};
 
 pub(super) const KIND: SchemeKind =
-    SchemeKind::new("mlmp", "multi-settlement: every window settles its change of schedule", || Box::<Mlmp>::default());
+    SchemeKind::new("mlmp", "multi-settlement: every window settles its change of schedule", || Box::<Mlmp>::default())
+        .keeping(Keeps::Schedules);
 
 #[derive(Default)]
 struct Mlmp {

@@ -20,6 +20,8 @@ pub(super) fn tested_points(unit: &Generator, offer: &Offer) -> impl Iterator<It
         // A step that only touches a limit is not offered, unless the limits leave no room at all.
         let last = steps.partition_point(|step| step.up_to_mw < max);
         let first = steps.partition_point(|step| step.up_to_mw <= min).min(last);
+        // A battery always makes both a bid and an offer.
+        let (first, last) = if unit.is_battery() { (0, 1) } else { (first, last) };
         (first..=last).flat_map(move |step| {
             let from_mw = if step == first { min } else { steps[step - 1].up_to_mw };
             [from_mw, steps[step].up_to_mw.min(max)].map(|mw| TestedPoint {

@@ -3,7 +3,7 @@
 use super::frp;
 use crate::error::Result;
 use crate::model::{BusId, IntervalId, MarketDesign, Network, Offer, TiSlice, UnitId, WindowLength};
-use crate::solver::{Method, RampNeed, ReserveWindow, Solution, Solver, Window};
+use crate::solver::{BatteryState, Method, RampNeed, ReserveWindow, Solution, Solver, Window};
 
 pub(crate) struct Operator {
     design: MarketDesign,
@@ -52,7 +52,7 @@ impl Operator {
         wanted.min(known - interval.index())
     }
 
-    /// Clears `interval`, given `demand` over its horizon and each unit's last output.
+    /// Clears `interval`, given `demand` over its horizon and where each unit starts from.
     pub fn clear(
         &mut self,
         interval: IntervalId,
@@ -98,6 +98,12 @@ impl Clearing<'_> {
         self.solution.output(unit.index(), self.binding)
     }
 
+    /// Only for a battery.
+    #[inline]
+    pub fn battery(&self, unit: UnitId) -> BatteryState {
+        self.solution.battery(unit.index(), self.binding)
+    }
+
     #[inline]
     pub fn lmp(&self, bus: BusId) -> f64 {
         match self.ramp_need {
@@ -127,9 +133,11 @@ impl Clearing<'_> {
         self.demand(bus, at) - self.slack(bus, at).max(0.0)
     }
 
-    /// Each unit's output before the window.
+    /// Each unit's output before the window, or a battery's energy.
     pub fn starts(&self) -> Vec<Option<f64>> {
-        self.window.devices[..self.offers.len()].iter().map(|device| device.start).collect()
+        let mut starts: Vec<_> = self.window.devices[..self.offers.len()].iter().map(|device| device.start).collect();
+        self.window.batteries.iter().for_each(|battery| starts[battery.device] = Some(battery.start_mwh));
+        starts
     }
 
     /// Whether one window covers the whole day, so that no earlier run exists to carry over.

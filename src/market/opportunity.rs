@@ -1,7 +1,7 @@
 //! What a unit could have earned by scheduling itself at the day's prices.
 
 use crate::model::{IntervalId, Offer};
-use crate::solver::{Piece, RampProduct, SelfSchedule};
+use crate::solver::{BatterySchedule, Piece, RampProduct, SelfSchedule};
 
 /// The prices that one unit faces through a day.
 #[derive(Debug, Clone, Copy)]
@@ -63,14 +63,17 @@ fn shift_around(pieces: &mut Vec<Piece>, edge: f64, below: f64, above: f64) {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct SelfScheduler(SelfSchedule);
+pub(crate) struct SelfScheduler {
+    generator: SelfSchedule,
+    pub battery: BatterySchedule,
+}
 
 impl SelfScheduler {
     /// How much more offered surplus, in $/h summed over the intervals, the best schedule within
     /// the declared limits earns than `schedule`.
     pub fn regret(&mut self, offer: &Offer, prices: PriceSignal<'_>, schedule: &[f64]) -> f64 {
         let describe = |at: usize, pieces: &mut Vec<Piece>| prices.describe(offer, IntervalId::new(at), pieces);
-        let best = self.0.best(schedule.len(), (offer.initial_mw, offer.ramp), describe);
+        let best = self.generator.best(schedule.len(), (offer.initial_mw, offer.ramp), describe);
         let gain = |(at, (&best, &actual))| prices.surplus(offer, at, best) - prices.surplus(offer, at, actual);
         IntervalId::all(schedule.len()).zip(best.iter().zip(schedule)).map(gain).sum()
     }

@@ -23,14 +23,39 @@ pub struct ClearedWindow<'a> {
 pub struct IntervalPrices {
     /// What demand pays at each bus.
     pub bus: Vec<f64>,
-    /// What each unit's output is paid.
+    /// What each unit's output is paid. A battery's is for discharge.
     pub unit: Vec<f64>,
+    /// What each unit pays to charge, which only a battery does. If empty, each pays its price in `unit`.
+    pub charge: Vec<f64>,
+}
+
+/// A battery's part of the plan, in one interval.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct BatteryPlan {
+    /// What it takes.
+    pub charge_mw: f64,
+    /// What it gives. It may split an interval between the two.
+    pub discharge_mw: f64,
+    /// What it holds at the interval's end.
+    pub stored_mwh: f64,
+    /// ν: what one more stored MWh is worth to the dispatch, in $.
+    pub energy_price: f64,
+    /// The share of what it takes that is stored.
+    pub charge_efficiency: f64,
+    /// The share of what leaves the store that is delivered.
+    pub discharge_efficiency: f64,
 }
 
 impl IntervalPrices {
     /// A price for each bus and for each unit.
     pub fn new(bus: Vec<f64>, unit: Vec<f64>) -> Self {
-        Self { bus, unit }
+        Self { bus, unit, charge: Vec::new() }
+    }
+
+    /// Gives batteries a price for charging apart from that for discharging. There is one for each unit.
+    pub fn with_charge(self, charge: Vec<f64>) -> Self {
+        Self { charge, ..self }
     }
 
     /// Settles everyone at a bus at that bus's price.
@@ -100,6 +125,20 @@ impl<'a> ClearedWindow<'a> {
     /// A unit's output in the plan. At 0 ahead, this is its instruction.
     pub fn planned_mw(&self, unit: usize, ahead: usize) -> f64 {
         self.clearing.solution.output(self.unit(unit).index(), self.at(ahead))
+    }
+
+    /// A unit's charge, discharge and stored energy in the plan, if it is a battery.
+    pub fn battery(&self, unit: usize, ahead: usize) -> Option<BatteryPlan> {
+        let storage = self.offer(unit).storage?;
+        let state = self.clearing.solution.battery(unit, self.at(ahead));
+        Some(BatteryPlan {
+            charge_mw: state.flows.charge_mw,
+            discharge_mw: state.flows.discharge_mw,
+            stored_mwh: state.stored_mwh,
+            energy_price: state.energy_price,
+            charge_efficiency: storage.charge_efficiency,
+            discharge_efficiency: storage.discharge_efficiency,
+        })
     }
 
     /// What a unit delivered in the binding interval.
@@ -173,7 +212,10 @@ impl<F: PriceFunction> Scheme for Outside<F> {
         let given = (self.price)(&window).map_err(|error| Error::failure(error.to_string()))?;
         check(&given.bus, "bus", window.buses(), |bus| window.bus_name(bus))?;
         check(&given.unit, "unit", window.units(), |unit| window.unit_name(unit))?;
-        prices.bus.set(clearing.interval, |bus| given.bus[bus.index()]);
+        let charge = if given.charge.is_empty() { &given.unit } else { &given.charge };
+        check(charge, "unit", window.units(), |unit| window.unit_name(unit)).map_err(|error| error.at("charge"))?;
+        prices.set_uniform(clearing, |bus| given.bus[bus.index()]);
+        prices.charge.set(clearing.interval, |unit| charge[unit.index()]);
         prices.unit.set(clearing.interval, |unit| given.unit[unit.index()]);
         Ok(())
     }

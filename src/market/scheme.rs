@@ -33,12 +33,39 @@ pub(crate) struct SchemeKind {
     /// Whether a unit faces a price that it could take as given. Without one there is no lost
     /// opportunity cost and no price-taker.
     pub has_price: bool,
+    pub keeps: Keeps,
+}
+
+/// What a scheme keeps of each interval, beside a price for each bus.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Keeps {
+    Nothing,
+    UnitPrices,
+    RampAwards,
+    /// Each earlier window's schedule for it.
+    Schedules,
+}
+
+impl Keeps {
+    /// The most values for one unit in one interval, when a window looks `ahead`.
+    pub fn rows_per_unit(self, ahead: usize) -> usize {
+        match self {
+            Self::Nothing => 0,
+            Self::UnitPrices => 1,
+            Self::RampAwards => 2,
+            Self::Schedules => ahead,
+        }
+    }
 }
 
 impl SchemeKind {
     /// A scheme that puts a price on the ordinary dispatch.
     pub const fn new(name: &'static str, summary: &'static str, new_day: fn() -> Box<dyn Scheme>) -> Self {
-        Self { name, summary, new_day: Some(new_day), buys_ramp: false, has_price: true }
+        Self { name, summary, new_day: Some(new_day), buys_ramp: false, has_price: true, keeps: Keeps::Nothing }
+    }
+
+    pub const fn keeping(self, keeps: Keeps) -> Self {
+        Self { keeps, ..self }
     }
 }
 

@@ -4,7 +4,7 @@ use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::outside::{Outside, PriceFunction};
-use super::{Scheme, SchemeKind, cimp, cmp, frp, lmp, mlmp, pab, pmp, tlmp};
+use super::{Keeps, Scheme, SchemeKind, cimp, cmp, frp, lmp, mlmp, pab, pmp, tlmp};
 use crate::error::{Error, Result};
 use crate::model::Scenario;
 
@@ -77,7 +77,13 @@ pub(super) fn outside_kind(name: &str) -> Result<&'static SchemeKind> {
     if let Some(kind) = named.iter().find(|kind| kind.name == name) {
         return Ok(kind);
     }
-    let kind =
-        SchemeKind { name: name.to_owned().leak(), summary: "", new_day: None, buys_ramp: false, has_price: true };
+    let kind = SchemeKind {
+        name: name.to_owned().leak(),
+        summary: "",
+        new_day: None,
+        buys_ramp: false,
+        has_price: true,
+        keeps: Keeps::UnitPrices,
+    };
     Ok(named.push_mut(Box::leak(Box::new(kind))))
 }

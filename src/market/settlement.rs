@@ -1,15 +1,22 @@
 //! Delivery, and one unit's account for one day.
 
-use super::{Clearing, ForwardSales, PriceSignal, Prices, SelfScheduler, Uplift};
-use crate::model::{Generator, IntervalId, MarketDesign, Offer, Ramp, UnitId};
+use super::{BatteryLog, BatteryTrade, Clearing, ForwardSales, PriceSignal, Prices, SelfScheduler, Uplift};
+use crate::model::{Generator, IntervalId, MarketDesign, Offer, Ramp, Storage, UnitId};
 
 /// A smaller miss is the solver's rounding, not a deviation.
 const DEVIATION_MW: f64 = 1e-6;
+/// A smaller regret, in $/h, is rounding too.
+const NO_REGRET: f64 = 1e-8;
 
 /// Carries out a unit's instruction as nearly as its true `ramp` allows, and moves its `start` on to the next window.
 #[inline]
 pub(crate) fn deliver(clearing: &Clearing<'_>, unit: UnitId, ramp: Ramp, start: &mut Option<f64>) -> f64 {
     let instruction = clearing.dispatch(unit);
+    if clearing.offers[unit].storage.is_some() {
+        // No bid can declare more than a battery has, so it always follows.
+        *start = Some(clearing.battery(unit).stored_mwh);
+        return instruction;
+    }
     *start.insert(match *start {
         Some(last) if instruction > last + ramp.up + DEVIATION_MW => last + ramp.up,
         Some(last) if instruction < last - ramp.down - DEVIATION_MW => last - ramp.down,
@@ -76,6 +83,7 @@ pub(crate) struct Delivery<'a> {
     pub offer: &'a Offer,
     pub dispatch_mw: &'a [f64],
     pub delivered_mw: &'a [f64],
+    pub battery: Option<&'a BatteryLog>,
     pub forward: Option<ForwardSales<'a>>,
 }
 
@@ -86,6 +94,36 @@ impl Delivery<'_> {
         markets.map(|(priced, traded)| (traded.interval, priced.price[self.offer.bus] * traded.sold_mw[self.unit]))
     }
 
+    /// What its energy earns at `prices` in one interval, in $/h.
+    #[inline]
+    pub fn sales(&self, prices: &Prices, at: usize) -> f64 {
+        let price = prices.unit.row(self.unit)[at];
+        match self.battery.map(|log| log.flows[at]) {
+            Some(flows) => price * flows.discharge_mw - prices.charge.row(self.unit)[at] * flows.charge_mw,
+            None => price * self.delivered_mw[at],
+        }
+    }
+
+    /// In one interval, in $/h.
+    #[inline]
+    pub fn true_cost(&self, at: usize) -> f64 {
+        self.cost_by(at, |mw| self.truth.cost.total(mw))
+    }
+
+    /// In one interval, in $/h.
+    #[inline]
+    pub fn offered_cost(&self, at: usize) -> f64 {
+        self.cost_by(at, |mw| self.offer.cost_at(IntervalId::new(at), mw))
+    }
+
+    #[inline]
+    fn cost_by(&self, at: usize, cost_of_output: impl Fn(f64) -> f64) -> f64 {
+        match self.battery {
+            Some(log) => log.flows[at].cost(cost_of_output),
+            None => cost_of_output(self.delivered_mw[at]),
+        }
+    }
+
     /// The account before any uplift is paid, at `prices`. Side trades are those in `trades`,
     /// which differs from `prices` only for a price-taker. Without a `scheduler`, LOC is undefined.
     pub fn settle(
@@ -94,43 +132,66 @@ impl Delivery<'_> {
         (prices, trades): (&Prices, &Prices),
         scheduler: Option<&mut SelfScheduler>,
     ) -> Account {
-        let signal = PriceSignal { energy: prices.unit.row(self.unit), ramp_products: &prices.ramp_products };
         let (mut energy, mut sales, mut cost, mut offered, mut deviation) = (0.0, 0.0, 0.0, 0.0, 0.0);
-        for (interval, ((&mw, &instruction), price)) in
-            self.delivered_mw.iter().zip(self.dispatch_mw).zip(signal.energy).enumerate()
-        {
+        let outputs = self.delivered_mw.iter().zip(self.dispatch_mw);
+        for (at, ((&mw, &instruction), price)) in outputs.zip(prices.unit.row(self.unit)).enumerate() {
             energy += mw;
-            sales += price * mw;
-            cost += self.truth.cost.total(mw);
-            offered += self.offer.cost_at(IntervalId::new(interval), mw);
+            sales += if self.battery.is_some() { self.sales(prices, at) } else { price * mw };
+            cost += self.true_cost(at);
+            offered += self.offered_cost(at);
             deviation += (mw - instruction).abs();
         }
         let side: f64 = self.side_income(prices, trades).map(|(_, income)| income).sum();
         let hours = design.hours();
         let bus = self.offer.bus;
-        let loc = scheduler.map(|scheduler| {
-            if signal.supports(self.offer, self.delivered_mw) {
-                return 0.0;
-            }
-            let mut regret = scheduler.regret(self.offer, signal, self.delivered_mw);
-            if !signal.ramp_products.is_empty() {
-                // Room that the unit had but was not awarded is a lost opportunity too.
-                let outputs = IntervalId::all(self.delivered_mw.len()).zip(self.delivered_mw);
-                regret +=
-                    outputs.map(|(at, &mw)| signal.surplus(self.offer, at, mw)).sum::<f64>() - (sales + side - offered);
-            }
-            hours * regret.max(0.0)
-        });
+        let regret = |scheduler| match self.battery.zip(self.offer.storage) {
+            Some((log, storage)) => self.battery_regret(prices, &storage, hours, log, scheduler),
+            None => self.regret(prices, sales + side - offered, scheduler),
+        };
         Account {
             energy_mwh: hours * energy,
             revenue: hours * (sales + side),
             cost: hours * cost,
-            loc,
+            loc: scheduler.map(regret).map(|regret| hours * regret.max(0.0)),
             make_whole: hours * (offered - sales - side).max(0.0),
             uplift: 0.0,
             penalty: hours * deviation * design.deviation_penalty,
             deviation_mwh: hours * deviation,
             forward: hours * self.forward.map_or(0.0, |sales| sales.difference(self.unit, bus, prices.bus.row(bus))),
         }
+    }
+
+    /// What scheduling itself would add to the offered surplus that it `earned`, in $/h summed over the intervals.
+    fn regret(&self, prices: &Prices, earned: f64, scheduler: &mut SelfScheduler) -> f64 {
+        let signal = PriceSignal { energy: prices.unit.row(self.unit), ramp_products: &prices.ramp_products };
+        if signal.supports(self.offer, self.delivered_mw) {
+            return 0.0;
+        }
+        let regret = scheduler.regret(self.offer, signal, self.delivered_mw);
+        if signal.ramp_products.is_empty() {
+            return regret;
+        }
+        // Room that the unit had but was not awarded is a lost opportunity too.
+        let outputs = IntervalId::all(self.delivered_mw.len()).zip(self.delivered_mw);
+        regret + (outputs.map(|(at, &mw)| signal.surplus(self.offer, at, mw)).sum::<f64>() - earned)
+    }
+
+    fn battery_regret(
+        &self,
+        prices: &Prices,
+        storage: &Storage,
+        hours: f64,
+        log: &BatteryLog,
+        scheduler: &mut SelfScheduler,
+    ) -> f64 {
+        let trade = BatteryTrade {
+            offer: self.offer,
+            discharge_prices: prices.unit.row(self.unit),
+            charge_prices: prices.charge.row(self.unit),
+        };
+        if trade.interval_regret(&log.flows) <= NO_REGRET {
+            return 0.0;
+        }
+        trade.regret(storage, hours, &log.flows, &mut scheduler.battery)
     }
 }

@@ -40,8 +40,11 @@ impl DispatchLog {
 /// Money in $.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Totals {
-    /// All generators' accounts, added up.
+    /// All units' accounts, added up. A flexible load is a consumer, so its energy, revenue and cost are left out.
     pub generators: Account,
+    /// Of generators and batteries.
+    pub generator_profit: f64,
+    /// With what flexible loads pay.
     pub consumer_payment: f64,
     pub shortage_mwh: f64,
     pub surplus_mwh: f64,
@@ -68,25 +71,43 @@ impl Totals {
             spilled -= price * slack.min(0.0);
         }
         let (mut at_bus_prices, mut withheld, mut off_price) = (0.0, 0.0, 0.0);
+        let mut loads = Account::default();
         let accounts = units.map(|(delivery, account)| {
             let (bus_prices, own_prices) = (prices.bus.row(delivery.offer.bus), prices.unit.row(delivery.unit));
             let outputs = delivery.dispatch_mw.iter().zip(delivery.delivered_mw);
-            for ((bus_price, own_price), (instruction, mw)) in bus_prices.iter().zip(own_prices).zip(outputs) {
+            let mut trade = |price_gap: f64, mw: f64| {
+                withheld += price_gap * mw;
+                off_price += (price_gap * mw).abs();
+            };
+            for (at, ((bus_price, own_price), (instruction, &mw))) in
+                bus_prices.iter().zip(own_prices).zip(outputs).enumerate()
+            {
                 at_bus_prices += bus_price * instruction;
-                withheld += (bus_price - own_price) * mw;
-                off_price += ((bus_price - own_price) * mw).abs();
+                match delivery.battery.map(|log| log.flows[at]) {
+                    None => trade(bus_price - own_price, mw),
+                    Some(flows) => {
+                        trade(bus_price - own_price, flows.discharge_mw);
+                        trade(bus_price - prices.charge.row(delivery.unit)[at], -flows.charge_mw);
+                    }
+                }
             }
             if !prices.ramp_products.is_empty() {
                 withheld -= delivery.side_income(prices, prices).map(|(_, award)| award).sum::<f64>();
             }
-            account
+            if !delivery.truth.is_flexible_load() {
+                return account;
+            }
+            loads = [loads, account].into_iter().sum();
+            Account { energy_mwh: 0.0, revenue: 0.0, cost: 0.0, ..account }
         });
         let generators: Account = accounts.sum();
         let (shortage_mwh, surplus_mwh) = log.slack_mwh(hours);
         let forward_congestion: f64 = prices.side.iter().map(|market| market.congestion_surplus).sum();
+        let side_payments: f64 = prices.side.iter().map(|market| market.demand_pays).sum();
         Self {
             generators,
-            consumer_payment: hours * (paid + prices.side.iter().map(|market| market.demand_pays).sum::<f64>()),
+            generator_profit: generators.profit() - Account { revenue: 0.0, cost: 0.0, ..loads }.profit(),
+            consumer_payment: hours * (paid + side_payments) - loads.revenue,
             shortage_mwh,
             surplus_mwh,
             congestion_surplus: hours * (paid + spilled - at_bus_prices + forward_congestion),

@@ -40,6 +40,21 @@ pub(crate) struct Flows {
     pub discharge_mw: f64,
 }
 
+impl Flows {
+    /// Less is the solver's rounding.
+    const IDLE_MW: f64 = 1e-6;
+
+    /// The sum of a cost over the two: discharge is output above zero, and charge is output below it.
+    pub fn cost(self, cost_of_output: impl Fn(f64) -> f64) -> f64 {
+        cost_of_output(self.discharge_mw) + cost_of_output(-self.charge_mw)
+    }
+
+    /// Whether it both charges and discharges.
+    pub fn is_split(self) -> bool {
+        self.charge_mw.min(self.discharge_mw) > Self::IDLE_MW
+    }
+}
+
 /// A battery's true energy limits, losses and costs. Its power limits are its unit's.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub struct Battery {

@@ -35,6 +35,12 @@ impl Cost {
         Self { steps, quadratic: 0.0 }
     }
 
+    /// The cost of a flexible load's negative output, from `(up to MW, $/MWh)` pairs of its falling value.
+    pub fn of_values(values: &[(f64, f64)]) -> Self {
+        let from_mw = |step: usize| step.checked_sub(1).map_or(0.0, |before| values[before].0);
+        Self::stepped(values.iter().enumerate().rev().map(|(step, &(_, value))| (-from_mw(step), value)))
+    }
+
     /// The cost in $/h of running at `mw`.
     #[inline]
     pub fn total(&self, mw: f64) -> f64 {

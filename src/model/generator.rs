@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{AgentId, Battery, BusId, Cost, HourlyRamp, Series};
+use super::{AgentId, Battery, BusId, Cost, Flows, HourlyRamp, Series};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -16,6 +16,13 @@ impl UnitKind {
     fn is_generator(&self) -> bool {
         *self == Self::Generator
     }
+}
+
+/// What a unit is called, where it stands and who bids it.
+pub(crate) struct Site {
+    pub name: String,
+    pub bus: BusId,
+    pub agent: AgentId,
 }
 
 /// A unit's true cost and limits.
@@ -39,6 +46,23 @@ pub struct Generator {
 }
 
 impl Generator {
+    /// A unit that ramps freely, and has no output of its own to start from.
+    fn unchained(site: Site, limits_mw: [Series; 2], cost: Cost, kind: UnitKind) -> Self {
+        let (Site { name, bus, agent }, [min_mw, capacity_mw]) = (site, limits_mw);
+        let ramp_mw_per_hour = HourlyRamp::UNLIMITED;
+        Self { name, bus, agent, capacity_mw, min_mw, ramp_mw_per_hour, initial_mw: None, cost, kind }
+    }
+
+    /// `power` holds the most that it can charge and discharge.
+    pub(crate) fn new_battery(site: Site, power: Flows, battery: Battery) -> Self {
+        let limits_mw = [0.0 - power.charge_mw, power.discharge_mw].map(Series::Constant);
+        Self::unchained(site, limits_mw, battery.cost(), UnitKind::Battery(battery))
+    }
+
+    pub(crate) fn new_flexible_load(site: Site, max_mw: &Series, cost: Cost) -> Self {
+        Self::unchained(site, [max_mw.negated(), Series::Constant(0.0)], cost, UnitKind::FlexibleLoad)
+    }
+
     /// Its name in the scenario.
     pub fn name(&self) -> &str {
         &self.name

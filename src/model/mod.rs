@@ -30,7 +30,7 @@ pub(crate) use cost::{Cost, Step, step_prices, step_total};
 pub(crate) use demand::{DayDemand, Demand, Forecast, Profile};
 pub(crate) use expected::{ExpectedDay, ExpectedDays, SampleKey};
 pub use generator::Generator;
-pub(crate) use generator::UnitKind;
+pub(crate) use generator::{Site, UnitKind};
 pub(crate) use id::{AgentId, BusId, IntervalId, LineId, TiSlice, TiVec, UnitId};
 pub(crate) use network::{Line, Network};
 pub(crate) use offer::Offer;

@@ -1,8 +1,8 @@
-//! What a generator tells the operator.
+//! What a unit tells the operator.
 
 use super::{Bid, BusId, Cost, Generator, IntervalId, Ramp, Series, Storage};
 
-/// A generator's declared cost and limits for one day. The operator sees nothing else.
+/// A unit's declared cost and limits for one day. The operator sees nothing else.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Offer {
     pub bus: BusId,
@@ -91,6 +91,10 @@ impl Offer {
 
     /// How far the unit could rise and fall from `mw` in `interval`, by the next.
     pub fn ramp_room(&self, interval: IntervalId, mw: f64) -> Ramp {
+        if self.storage.is_some() {
+            // A battery sells no ramping room.
+            return Ramp { up: 0.0, down: 0.0 };
+        }
         let (min, max) = self.limits(interval);
         let ramp = self.ramp(interval + 1);
         Ramp { up: ramp.up.min(max - mw).max(0.0), down: ramp.down.min(mw - min).max(0.0) }

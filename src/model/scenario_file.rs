@@ -1,7 +1,8 @@
 //! A scenario as the text of one self-contained file.
 
 use super::{
-    Cost, Forecast, Generator, IntervalId, Network, Scenario, Series, Setting, Start, StrategySpec, WindowLength,
+    Battery, Cost, Forecast, Generator, IntervalId, Network, Scenario, Series, Setting, Start, StrategySpec, UnitKind,
+    WindowLength,
 };
 
 /// The largest ramp that a file may hold. `ramp_scale` can take one past it, where it never binds.
@@ -28,7 +29,7 @@ impl Scenario {
             keys.extend((line.shift_mw != 0.0).then(|| ("shift_mw", number(line.shift_mw))));
             tables.push(table("[[line]]", keys));
         }
-        tables.extend(self.generators.iter().map(|unit| self.generator_table(unit)));
+        tables.extend(self.generators.iter().map(|unit| self.unit_table(unit)));
         let strategic = || self.agents.iter().filter(|agent| !agent.strategy.is_truthful());
         if strategic().next().is_some() {
             tables.push(table("[strategies]", strategic().map(|agent| (text(&agent.name), strategy(&agent.strategy)))));
@@ -97,24 +98,59 @@ impl Scenario {
         table("[demand]", self.network.buses.iter().enumerate().map(series).chain(noise))
     }
 
-    fn generator_table(&self, unit: &Generator) -> String {
-        let (owner, ramp) = (&self.agents[unit.agent], unit.ramp_mw_per_hour);
-        let limit = |key, mw: f64| mw.is_finite().then(|| (key, number(mw.min(MAX_RAMP))));
+    fn unit_table(&self, unit: &Generator) -> String {
+        let owner = &self.agents[unit.agent];
         let mut keys = vec![("name", text(&unit.name))];
         keys.extend(self.names_buses().then(|| ("bus", text(&self.network.buses[unit.bus]))));
         keys.extend((owner.name != unit.name || owner.units.len() > 1).then(|| ("owner", text(&owner.name))));
-        keys.push(("capacity_mw", series(&unit.capacity_mw)));
-        keys.extend((unit.min_mw != Series::Constant(0.0)).then(|| ("min_mw", series(&unit.min_mw))));
-        if ramp.up == ramp.down {
-            keys.extend(limit("ramp_mw_per_hour", ramp.up));
-        } else {
-            keys.extend(limit("ramp_up_mw_per_hour", ramp.up));
-            keys.extend(limit("ramp_down_mw_per_hour", ramp.down));
-        }
-        keys.extend(unit.initial_mw.map(|mw| ("initial_mw", number(mw))));
-        keys.push(("cost", cost(&unit.cost, unit.capacity_mw())));
-        table("[[generator]]", keys)
+        let (heading, own_keys) = match &unit.kind {
+            UnitKind::Generator => ("[[generator]]", generator_keys(unit)),
+            UnitKind::Battery(battery) => ("[[storage]]", battery_keys(unit, battery)),
+            UnitKind::FlexibleLoad => ("[[flexible_load]]", flexible_load_keys(unit)),
+        };
+        table(heading, keys.into_iter().chain(own_keys))
     }
+}
+
+type Keys = Vec<(&'static str, String)>;
+
+fn generator_keys(unit: &Generator) -> Keys {
+    let ramp = unit.ramp_mw_per_hour;
+    let limit = |key, mw: f64| mw.is_finite().then(|| (key, number(mw.min(MAX_RAMP))));
+    let mut keys = vec![("capacity_mw", series(&unit.capacity_mw))];
+    keys.extend((unit.min_mw != Series::Constant(0.0)).then(|| ("min_mw", series(&unit.min_mw))));
+    if ramp.up == ramp.down {
+        keys.extend(limit("ramp_mw_per_hour", ramp.up));
+    } else {
+        keys.extend(limit("ramp_up_mw_per_hour", ramp.up));
+        keys.extend(limit("ramp_down_mw_per_hour", ramp.down));
+    }
+    keys.extend(unit.initial_mw.map(|mw| ("initial_mw", number(mw))));
+    keys.push(("cost", cost(&unit.cost, unit.capacity_mw())));
+    keys
+}
+
+fn battery_keys(unit: &Generator, battery: &Battery) -> Keys {
+    vec![
+        ("charge_mw", number(-unit.min_mw())),
+        ("discharge_mw", number(unit.capacity_mw())),
+        ("energy_mwh", number(battery.energy_mwh())),
+        ("min_mwh", number(battery.min_mwh())),
+        ("initial_mwh", number(battery.initial_mwh())),
+        ("charge_efficiency", number(battery.charge_efficiency())),
+        ("discharge_efficiency", number(battery.discharge_efficiency())),
+        ("cost", number(battery.wear_cost())),
+        ("stored_value", battery.stored_value().map_or(text("expected"), number)),
+    ]
+}
+
+fn flexible_load_keys(unit: &Generator) -> Keys {
+    // Its value is its cost in a mirror: each step ends where the one below it begins.
+    let steps = &unit.cost.steps;
+    let end_mw = |step: usize| step.checked_sub(1).map_or(f64::MAX, |below| -steps[below].up_to_mw);
+    let values = steps.iter().enumerate().rev().map(|(at, step)| (end_mw(at), step.price));
+    let value = Cost { quadratic: -unit.cost.quadratic, ..Cost::stepped(values) };
+    vec![("max_mw", series(&unit.min_mw.negated())), ("value", cost(&value, -unit.min_mw()))]
 }
 
 fn cost(cost: &Cost, capacity_mw: f64) -> String {

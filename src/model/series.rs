@@ -29,6 +29,13 @@ impl Series {
         }
     }
 
+    pub fn negated(&self) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(0.0 - value),
+            Self::ByInterval(values) => Self::ByInterval(values.iter().map(|value| 0.0 - value).collect()),
+        }
+    }
+
     pub fn largest(&self) -> f64 {
         self.values().iter().copied().fold(f64::MIN, f64::max)
     }

@@ -17,14 +17,12 @@ mod self_schedule;
 #[cfg(test)]
 mod tests;
 
-#[allow(unused_imports)]
 pub(crate) use battery_schedule::BatterySchedule;
 pub(crate) use counts::SolverCounts;
 pub(crate) use general::baseline::PlainClarabel;
 pub use pipeline::Method;
 pub(crate) use pipeline::Solver;
-#[allow(unused_imports)]
-pub(crate) use problem::battery::BatteryOffer;
+pub(crate) use problem::battery::{BatteryOffer, BatteryState};
 pub(crate) use problem::reserve::{RampNeed, RampProduct, ReserveWindow};
 pub(crate) use problem::solution::Solution;
 pub(crate) use problem::window::{IntervalOffer, Window};

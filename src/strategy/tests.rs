@@ -63,6 +63,7 @@ fn bids_alone(spec: &StrategySpec, seed: u64, days: u64, mut outcome: impl FnMut
             demand_mw,
             interval_hours: 1.0,
             rulebook: &Default::default(),
+            expected_day: None,
             rng,
         });
         let (profit, mean_price) = outcome(&bid);

@@ -1,9 +1,13 @@
 //! What a bidder may see before and after a day.
 
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
 use rand::Rng;
 
+use crate::error::{Error, Result};
 use crate::model::random::Random;
-use crate::model::{Generator, Rulebook};
+use crate::model::{ExpectedDay, Generator, Rulebook};
 
 /// What an agent knows when it bids.
 pub struct Morning<'a> {
@@ -11,11 +15,14 @@ pub struct Morning<'a> {
     pub(crate) demand_mw: &'a [f64],
     pub(crate) interval_hours: f64,
     pub(crate) rulebook: &'a Rulebook,
+    pub(crate) expected_day: Option<&'a PlayExpectedDay<'a>>,
     pub(crate) rng: Random,
 }
 
+type PlayExpectedDay<'a> = dyn Fn() -> Result<Arc<ExpectedDay>> + Sync + RefUnwindSafe + 'a;
+
 impl<'a> Morning<'a> {
-    /// The agent's own generators.
+    /// The agent's own units. A battery starts each day at its `initial_mwh`.
     pub fn units(&self) -> &'a [Generator] {
         self.units
     }
@@ -28,6 +35,13 @@ impl<'a> Morning<'a> {
     /// The length of one interval.
     pub fn interval_hours(&self) -> f64 {
         self.interval_hours
+    }
+
+    /// The LMP at the bus of one of its units in each interval of the expected day, which is the public profile
+    /// cleared with truthful offers. That day is played when first asked for.
+    pub fn expected_prices(&self, unit: &Generator) -> Result<Vec<f64>> {
+        let play = self.expected_day.ok_or_else(|| Error::failure("this market has no expected day"))?;
+        Ok(play()?.lmp.row(unit.bus).to_vec())
     }
 
     /// A uniform draw from `[0, 1)` that depends only on the seed, the day and the agent's name.
@@ -62,6 +76,10 @@ pub struct UnitDay<'a> {
     pub own_price: &'a [f64],
     /// Its output.
     pub delivered_mw: &'a [f64],
+    /// What a battery held at each interval's end. Empty for other units.
+    pub stored_mwh: &'a [f64],
+    /// What a battery paid to charge, in $/MWh. Its `own_price` is for discharge. Empty for other units.
+    pub charge_price: &'a [f64],
     /// Whether the market monitor reset its prices to the truth.
     pub mitigated: bool,
 }

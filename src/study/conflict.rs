@@ -33,7 +33,8 @@ pub(crate) fn widest_conflict(units: &[(&Offer, &[f64])], buses: usize) -> Optio
         extremes.fill(None);
         for (unit, &(offer, output)) in UnitId::all(units.len()).zip(units) {
             let room_mw = room_mw(offer, output, interval);
-            if room_mw <= AT_LIMIT_MW {
+            // What a battery would do with a MW depends on its store, not on its offer alone.
+            if room_mw <= AT_LIMIT_MW || offer.storage.is_some() {
                 continue;
             }
             let (below, above) = offer.marginal_range(interval, output[interval.index()], AT_LIMIT_MW);

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::lab::{Lab, Lineup};
 use crate::error::{Error, Result};
-use crate::market::Rule;
+use crate::market::{Clearing, Rule};
 use crate::model::AgentId;
 use crate::solver::SolverCounts;
 use crate::world::{Day, Simulation};
@@ -16,6 +16,8 @@ pub(crate) struct Season {
     worlds: Vec<Simulation>,
     next_day: u64,
 }
+
+type Watch<'a> = &'a mut dyn FnMut(&[Rule], &Clearing<'_>);
 
 /// All that a season carries from one day to the next.
 #[derive(Serialize, Deserialize)]
@@ -33,17 +35,28 @@ impl Season {
 
     /// Plays `day` under every rule. Strategies that remember first live through the days before it.
     pub fn play(&mut self, day: u64) -> Result<SolverCounts> {
+        self.play_watching(day, None)
+    }
+
+    /// The same, and shows `watch` each interval of `day` as it clears, with the rules that share that dispatch.
+    pub fn play_watching(&mut self, day: u64, mut watch: Option<Watch<'_>>) -> Result<SolverCounts> {
         let remembers = self.lineups.iter().any(|lineup| lineup.remembers);
         if remembers && day < self.next_day {
             *self = Self::new(&self.lab, &self.lineups)?;
         }
         let mut counts = SolverCounts::default();
-        for world in &mut self.worlds {
+        for (world, lineup) in self.worlds.iter_mut().zip(&self.lineups) {
             for earlier in (self.next_day..day).take_while(|_| remembers) {
                 world.play(self.lab.date(earlier))?;
             }
             world.take_counts();
-            world.play(self.lab.date(day))?;
+            let mut watch = watch.as_mut().map(|watch| {
+                |clearing: &Clearing<'_>| {
+                    watch(&lineup.rules, clearing);
+                    Ok(())
+                }
+            });
+            world.play_watching(self.lab.date(day), watch.as_mut().map(|watch| watch as _))?;
             counts += world.take_counts();
         }
         self.next_day = day + 1;

@@ -3,7 +3,7 @@
 use rand::seq::SliceRandom;
 
 use super::Lab;
-use crate::market::{BUILT_IN_SCHEMES, Rule};
+use crate::market::{BUILT_IN_SCHEMES, Prices, Rule};
 use crate::model::random::{Stream, generator};
 use crate::model::{Agent, Forecast, Generator, Scenario, StrategySpec, random_market};
 use crate::solver::{Method, SolverCounts};
@@ -47,6 +47,13 @@ fn gap(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
 }
 
+fn price_gap(a: &Prices, b: &Prices) -> f64 {
+    let all = |prices: &Prices| -> Vec<f64> {
+        prices.unit.values().chain(prices.charge.values()).chain(prices.bus.values()).copied().collect()
+    };
+    gap(&all(a), &all(b))
+}
+
 #[test]
 fn both_solvers_agree_under_every_scheme() {
     let rules = every_scheme();
@@ -66,7 +73,7 @@ fn both_solvers_agree_under_every_scheme() {
             for &rule in fast.rules() {
                 let (a, b) = (a.prices(rule), b.prices(rule));
                 let side = a.side.iter().zip(&b.side).map(|(a, b)| gap(&a.price.raw, &b.price.raw)).fold(0.0, f64::max);
-                let prices = gap(a.unit.values(), b.unit.values()).max(gap(a.bus.values(), b.bus.values())).max(side);
+                let prices = price_gap(a, b).max(side);
                 widest = widest.max(dispatch).max(prices);
                 if dispatch > 1e-6 || prices > price_tolerance(rule) {
                     faults.push(format!("market {index} under {rule}: {dispatch} MW and {prices} $/MWh apart"));
@@ -207,7 +214,7 @@ fn five_minutes_and_sixty_give_the_same_prices() {
             let (a, b) = (short.prices(rule), long.prices(rule));
             let profit = |day: Day<'_>| day.totals(rule).generators.profit();
             let money = (12.0 * profit(short) - profit(long)).abs() / 1e4;
-            let gaps = [gap(a.unit.values(), b.unit.values()), gap(a.bus.values(), b.bus.values()), money];
+            let gaps = [price_gap(a, b), money];
             assert!(gaps.iter().all(|&gap| gap < price_tolerance(rule)), "market {index} under {rule}: {gaps:?}");
         });
     }

@@ -4,8 +4,8 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::query::QueryData;
 
 use crate::error::{BoxError, Error};
-use crate::market::{Account, BidInForce, Delivery, ForwardSales};
-use crate::model::{AgentId, Generator, Offer, Ramp, Scenario, UnitId};
+use crate::market::{Account, BatteryLog, BidInForce, Delivery, ForwardSales};
+use crate::model::{AgentId, Generator, IntervalId, Offer, Ramp, Scenario, UnitId};
 use crate::strategy::Strategy;
 
 /// The unit's place in the scenario. Results follow it, never the order of a query.
@@ -31,9 +31,38 @@ pub(crate) struct Offered(pub Offer);
 /// Today's instructions and output, by interval.
 #[derive(Component)]
 pub(crate) struct Output {
-    pub dispatch_mw: Vec<f64>,
-    pub delivered_mw: Vec<f64>,
+    dispatch_mw: Vec<f64>,
+    /// Empty until the unit misses an instruction.
+    delivered_mw: Vec<f64>,
 }
+
+impl Output {
+    pub fn new(intervals: usize) -> Self {
+        Self { dispatch_mw: vec![0.0; intervals], delivered_mw: Vec::new() }
+    }
+
+    #[inline]
+    pub fn note(&mut self, interval: IntervalId, dispatch_mw: f64, delivered_mw: f64) {
+        self.dispatch_mw[interval.index()] = dispatch_mw;
+        if interval == IntervalId::FIRST {
+            self.delivered_mw.clear();
+        }
+        if self.delivered_mw.is_empty() && delivered_mw != dispatch_mw {
+            self.delivered_mw.clone_from(&self.dispatch_mw);
+        }
+        if let Some(slot) = self.delivered_mw.get_mut(interval.index()) {
+            *slot = delivered_mw;
+        }
+    }
+
+    pub fn delivered_mw(&self) -> &[f64] {
+        if self.delivered_mw.is_empty() { &self.dispatch_mw } else { &self.delivered_mw }
+    }
+}
+
+/// Today's charge, discharge and stored energy. Only a battery has it.
+#[derive(Component)]
+pub(crate) struct Stored(pub BatteryLog);
 
 /// Today's account under each pricing scheme, before uplift.
 #[derive(Component)]
@@ -66,6 +95,7 @@ pub(crate) struct UnitRecord {
     pub truth: &'static Truth,
     pub offered: &'static Offered,
     pub output: &'static Output,
+    pub stored: Option<&'static Stored>,
 }
 
 impl<'w> UnitRecordItem<'w, '_> {
@@ -75,7 +105,8 @@ impl<'w> UnitRecordItem<'w, '_> {
             truth: &self.truth.0,
             offer: &self.offered.0,
             dispatch_mw: &self.output.dispatch_mw,
-            delivered_mw: &self.output.delivered_mw,
+            delivered_mw: self.output.delivered_mw(),
+            battery: self.stored.map(|stored| &stored.0),
             forward,
         }
     }

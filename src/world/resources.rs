@@ -38,10 +38,11 @@ impl Clock {
     }
 }
 
-/// Today's expected day. All is absent where the scenario leaves nothing to it.
+/// Today's expected day, which is absent where the scenario leaves nothing to it.
 #[derive(Resource)]
 pub(crate) struct Expected {
-    pub day_ahead: Option<DayAhead>,
+    pub day_ahead: DayAhead,
+    pub is_needed: bool,
     pub sample: Option<usize>,
     pub day: Option<Arc<ExpectedDay>>,
 }

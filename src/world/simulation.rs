@@ -1,4 +1,4 @@
-//! Builds the world and plays days in it.
+//! The schedule of a market day, and the playing of it.
 
 use std::sync::Arc;
 
@@ -6,28 +6,18 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings};
 use bevy_ecs::system::ScheduleSystem;
 
-use super::components::{Accounts, Bidder, InForce, Offered, Output, TrueRamp, Truth, Unit};
-use super::resources::{Bids, Clock, Dispatch, Expected, Load, MarketMonitor, Pricer, Pricers, Setup, Submissions};
+use super::components::Bidder;
+use super::resources::{Bids, Clock, Dispatch, Pricers, Setup, Submissions};
 use super::systems::{evening, morning, real_time};
-use super::{Control, Date, Day};
+use super::{Control, Date, Day, Engine, build};
 use crate::error::Result;
-use crate::market::{Account, Clearing, DayAhead, DispatchLog, Monitor, Operator, Prices, Rule};
-use crate::model::random::name_key;
-use crate::model::{AgentId, Bid, IntervalId, Offer, Scenario, TiVec, UnitId};
-use crate::solver::{Method, Solver, SolverCounts};
-use crate::strategy::{Registry, Strategy};
+use crate::market::{Clearing, Rule};
+use crate::model::{AgentId, Bid, IntervalId, Scenario, TiVec};
+use crate::solver::SolverCounts;
+use crate::strategy::Strategy;
 
-/// Playing this many unit-intervals takes long enough to report progress within the day.
-const REPORT_EVERY: usize = 20_000;
-
-/// What a world runs with, besides its market and rules.
-#[derive(Clone, Copy)]
-pub(crate) struct Engine<'a> {
-    pub method: Method,
-    /// Holds the pricing schemes from outside the crate.
-    pub registry: &'a Registry,
-    pub control: &'a Arc<Control>,
-}
+/// Progress is reported after this many unit-intervals. Reporting each interval of a tiny market would slow it.
+const REPORT_EVERY: usize = 100;
 
 /// A market under rules that share one dispatch.
 ///
@@ -46,55 +36,7 @@ pub(crate) struct Simulation {
 impl Simulation {
     /// `rules` is one group from [`Rule::by_dispatch`], or a single rule if any strategy remembers.
     pub fn new(scenario: &Arc<Scenario>, rules: &[Rule], engine: Engine<'_>) -> Result<Self> {
-        let mut world = World::new();
-        let pricers = pricers_of(scenario, rules, engine)?;
-        let (design, buses) = (&scenario.market, scenario.network.buses.len());
-        let offers: TiVec<UnitId, Offer> =
-            scenario.generators.iter().map(|unit| Offer::new(unit, &Bid::truthful(), design.hours())).collect();
-        let spawn = |(index, (unit, offer)): (UnitId, (&crate::Generator, &Offer))| {
-            let components = (
-                Unit(index),
-                Truth(unit.clone()),
-                TrueRamp(unit.ramp_mw_per_hour.per_interval(design.hours())),
-                InForce::default(),
-                Offered(offer.clone()),
-                Output { dispatch_mw: vec![0.0; design.intervals], delivered_mw: vec![0.0; design.intervals] },
-                Accounts(vec![Account::default(); pricers.len()]),
-            );
-            world.spawn(components).id()
-        };
-        let units: TiVec<UnitId, Entity> =
-            offers.keys().zip(scenario.generators.iter().zip(&offers)).map(spawn).collect();
-        let mut bidders = TiVec::new();
-        for (index, agent) in scenario.agents.iter_enumerated() {
-            let own = agent.units.iter().map(|&unit| scenario.generators[unit].clone()).collect();
-            let bidder = Bidder {
-                agent: index,
-                name_key: name_key(&agent.name),
-                units: own,
-                strategy: None,
-                strategy_name: String::new(),
-            };
-            bidders.push(world.entity_mut(units[agent.units[0]]).insert(bidder).id());
-        }
-
-        let operator = Operator::new(design, &scenario.network, engine.method, rules[0].scheme.buys_ramp)?;
-        world.insert_resource(Dispatch { operator, log: DispatchLog::new(buses, design.intervals) });
-        world.insert_resource(Submissions {
-            starts: vec![None; offers.len()].into(),
-            metered_mw: vec![0.0; offers.len()].into(),
-            offers,
-        });
-        let day_ahead = || DayAhead::new(scenario, engine.method, &engine.control.stop);
-        let monitor = scenario.rulebook.mitigation.map(|tests| day_ahead().map(|run| Monitor::new(tests, run)));
-        world.insert_resource(MarketMonitor(monitor.transpose()?));
-        let day_ahead = scenario.uses_expected_day().then(day_ahead).transpose()?;
-        world.insert_resource(Expected { day_ahead, sample: None, day: None });
-        world.insert_resource(Pricers { all: pricers, only_agent: None });
-        world.insert_resource(Bids(vec![Bid::truthful(); scenario.agents.len()].into()));
-        world.insert_resource(Clock { date: Date { seed: 0, day: 1 }, interval: IntervalId::FIRST, failure: None });
-        world.insert_resource(Setup { scenario: Arc::clone(scenario), rules: rules.to_vec(), units });
-        world.init_resource::<Load>();
+        let (world, bidders) = build::world(scenario, rules, engine)?;
         Ok(Self {
             world,
             morning: schedule(
@@ -206,20 +148,6 @@ impl Simulation {
 }
 
 type Watch<'a> = &'a mut dyn FnMut(&Clearing<'_>) -> Result<()>;
-
-fn pricers_of(scenario: &Arc<Scenario>, rules: &[Rule], engine: Engine<'_>) -> Result<Vec<Pricer>> {
-    let mut pricers: Vec<Pricer> = Vec::new();
-    for kind in rules.iter().map(|rule| rule.scheme) {
-        if pricers.iter().all(|pricer| pricer.kind != kind) {
-            let prices =
-                Prices::new(scenario.generators.len(), scenario.network.buses.len(), scenario.market.intervals);
-            let solver = Solver::new(&scenario.network, engine.method)?;
-            let new_day = engine.registry.schemes().maker(kind, scenario)?;
-            pricers.push(Pricer { kind, scheme: new_day(), new_day, solver, prices, is_active: true });
-        }
-    }
-    Ok(pricers)
-}
 
 fn schedule<Marker>(systems: impl IntoScheduleConfigs<ScheduleSystem, Marker>) -> Schedule {
     let mut schedule = Schedule::default();

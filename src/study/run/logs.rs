@@ -1,7 +1,7 @@
 //! The four logs of a played day.
 
 use crate::market::{Rule, Totals};
-use crate::model::IntervalId;
+use crate::model::{Flows, IntervalId};
 use crate::study::{Sink, record};
 use crate::world::Day;
 
@@ -14,6 +14,9 @@ record! {
         dispatch_mw: f64, delivered_mw: f64, lmp: f64, price: f64, revenue: f64, cost: f64,
         /// `up` or `down` where the step into this interval is at the declared limit.
         ramp_limit: Option<&'a str>,
+        charge_mw: Option<f64>, discharge_mw: Option<f64>, stored_mwh: Option<f64>, charge_price: Option<f64>,
+        /// Whether a battery both charges and discharges.
+        split: Option<bool>,
     }
 }
 
@@ -66,6 +69,7 @@ impl DayLog<'_> {
                     Some(step) if -step >= ramp.down - AT_LIMIT_MW => Some("down"),
                     _ => None,
                 };
+                let flows = delivery.battery.map(|battery| battery.flows[at]);
                 IntervalRow {
                     rule: &rule,
                     day: self.number,
@@ -77,9 +81,14 @@ impl DayLog<'_> {
                     delivered_mw,
                     lmp: log.lmp.row(unit.bus)[at],
                     price,
-                    revenue: hours * (price * delivered_mw + side_income[at]),
-                    cost: hours * delivery.truth.cost.total(delivered_mw),
+                    revenue: hours * (delivery.sales(prices, at) + side_income[at]),
+                    cost: hours * delivery.true_cost(at),
                     ramp_limit,
+                    charge_mw: flows.map(|flows| flows.charge_mw),
+                    discharge_mw: flows.map(|flows| flows.discharge_mw),
+                    stored_mwh: delivery.battery.map(|battery| battery.stored_mwh[at]),
+                    charge_price: flows.map(|_| prices.charge.row(delivery.unit)[at]),
+                    split: flows.map(Flows::is_split),
                 }
                 .write(sink);
             }

@@ -2,7 +2,9 @@
 
 mod logs;
 mod options;
+mod plans;
 mod study;
+mod tally;
 
 pub use options::{RunLog, RunOptions};
 pub(crate) use study::{Run, RunPlan};

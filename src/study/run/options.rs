@@ -27,6 +27,8 @@ pub enum RunLog {
     Intervals,
     /// Only `profits` and `market`.
     Days,
+    /// All four, and each window's forecast and plan in `plans`.
+    Windows,
 }
 
 impl Default for RunOptions {
@@ -38,6 +40,6 @@ impl Default for RunOptions {
 impl RunOptions {
     pub(crate) fn prepare(&self, lab: Lab) -> Result<Run> {
         check_count("days", self.days)?;
-        Run::new(lab, self.days, self.log == RunLog::Intervals)
+        Run::new(lab, self.days, self.log)
     }
 }

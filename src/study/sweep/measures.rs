@@ -88,24 +88,31 @@ impl Outcome {
 #[derive(Clone, Copy)]
 pub(super) struct Costs {
     production: f64,
-    /// With shortage and surplus at their prices. A missed instruction adds to those at its bus.
+    /// Less the value to flexible loads, and with shortage and surplus at their prices.
+    /// A missed instruction adds to those at its bus.
     total: f64,
 }
 
 impl Costs {
     pub fn of(day: Day<'_>) -> Self {
         let market = &day.scenario().market;
-        let (mut production, mut slack_mw) = (0.0, day.log().slack_mw.values().to_vec());
+        let (mut production, mut load_value) = (0.0, 0.0);
+        let mut slack_mw = day.log().slack_mw.values().to_vec();
         for unit in day.deliveries() {
             let at_bus = &mut slack_mw[unit.offer.bus.index() * market.intervals..];
-            for ((slack, instruction), &mw) in at_bus.iter_mut().zip(unit.dispatch_mw).zip(unit.delivered_mw) {
-                production += unit.truth.cost.total(mw);
+            for (at, ((slack, instruction), &mw)) in
+                at_bus.iter_mut().zip(unit.dispatch_mw).zip(unit.delivered_mw).enumerate()
+            {
+                match unit.truth.is_flexible_load() {
+                    true => load_value -= unit.true_cost(at),
+                    false => production += unit.true_cost(at),
+                }
                 *slack += instruction - mw;
             }
         }
         let priced = |&mw: &f64| mw * if mw > 0.0 { market.shortage_price } else { market.surplus_price };
         let slack: f64 = slack_mw.iter().map(priced).sum();
-        Self { production: market.hours() * production, total: market.hours() * (production + slack) }
+        Self { production: market.hours() * production, total: market.hours() * (production - load_value + slack) }
     }
 }
 

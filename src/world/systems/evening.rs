@@ -4,7 +4,7 @@ use bevy_ecs::prelude::*;
 
 use crate::market::SelfScheduler;
 use crate::strategy::{Evening, UnitDay};
-use crate::world::components::{Accounts, Bidder, InForce, Output, UnitRecord};
+use crate::world::components::{Accounts, Bidder, InForce, Output, Stored, UnitRecord};
 use crate::world::resources::{Clock, Expected, Pricers, Setup};
 
 pub(crate) fn settle(
@@ -33,7 +33,7 @@ pub(crate) fn learn(
     mut clock: ResMut<Clock>,
     pricers: Res<Pricers>,
     mut bidders: Query<&mut Bidder>,
-    units: Query<(&InForce, &Output, &Accounts)>,
+    units: Query<(&InForce, &Output, Option<&Stored>, &Accounts)>,
 ) {
     let (scenario, rule, prices) = (&setup.scenario, setup.rules[0], &pricers.all[0].prices);
     let mut mean_price = None;
@@ -44,12 +44,14 @@ pub(crate) fn learn(
         }
         let (mut days, mut profit) = (Vec::new(), 0.0);
         for (&unit, generator) in scenario.agents[*agent].units.iter().zip(own.iter()) {
-            let Ok((InForce(in_force), output, accounts)) = units.get(setup.units[unit]) else { continue };
+            let Ok((InForce(in_force), output, stored, accounts)) = units.get(setup.units[unit]) else { continue };
             profit += accounts.0[0].paying(rule.uplift).profit();
             days.push(UnitDay {
                 bus_price: prices.bus.row(generator.bus),
                 own_price: prices.unit.row(unit),
-                delivered_mw: &output.delivered_mw,
+                delivered_mw: output.delivered_mw(),
+                stored_mwh: stored.map_or(&[], |stored| &stored.0.stored_mwh),
+                charge_price: stored.map_or(&[], |_| prices.charge.row(unit)),
                 mitigated: in_force.is_mitigated,
             });
         }

@@ -16,8 +16,7 @@ pub(crate) fn open(setup: Res<Setup>, clock: Res<Clock>, mut load: ResMut<Load>,
     for pricer in &mut pricers.all {
         pricer.scheme = (pricer.new_day)();
         pricer.solver.forget();
-        pricer.prices.side.clear();
-        pricer.prices.ramp_products.clear();
+        pricer.prices.open_day();
     }
 }
 
@@ -29,9 +28,11 @@ pub(crate) fn expect(
     mut units: Query<(&Unit, &mut Truth)>,
     mut bidders: Query<&mut Bidder>,
 ) {
-    let (scenario, Expected { day_ahead, sample, day: held }) = (&setup.scenario, &mut *expected);
+    let (scenario, Expected { day_ahead, is_needed, sample, day: held }) = (&setup.scenario, &mut *expected);
     let today = scenario.demand.sample_of(clock.date.day);
-    let Some(day_ahead) = day_ahead.as_mut().filter(|_| *sample != Some(today)) else { return };
+    if !*is_needed || *sample == Some(today) {
+        return;
+    }
     let day = match day_ahead.expected_day(clock.date.day) {
         Ok(day) => held.insert(day),
         Err(error) => return clock.fail(error),
@@ -50,6 +51,7 @@ pub(crate) fn expect(
 pub(crate) fn bid(
     setup: Res<Setup>,
     mut clock: ResMut<Clock>,
+    expected: Res<Expected>,
     mut bidders: Query<&mut Bidder>,
     mut bids: ResMut<Bids>,
     mut demand_mw: Local<Vec<f64>>,
@@ -61,6 +63,8 @@ pub(crate) fn bid(
     let profile = scenario.expected_demand(date.day);
     demand_mw.clear();
     demand_mw.extend(IntervalId::all(scenario.market.intervals).map(|interval| profile.total(interval)));
+    let day_ahead = &expected.day_ahead;
+    let expected_day = || day_ahead.expected_day(date.day);
     for mut bidder in &mut bidders {
         let Bidder { agent, name_key, units, strategy: Some(strategy), .. } = &mut *bidder else { continue };
         let mut morning = Morning {
@@ -68,6 +72,7 @@ pub(crate) fn bid(
             demand_mw: &demand_mw,
             interval_hours: scenario.market.hours(),
             rulebook: &scenario.rulebook,
+            expected_day: Some(&expected_day),
             rng: generator(date.seed, Stream::Strategy, &[date.day, *name_key]),
         };
         match strategy.try_bid(&mut morning) {

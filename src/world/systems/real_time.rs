@@ -5,7 +5,7 @@ use bevy_ecs::prelude::*;
 use crate::market::{self, Pricing};
 use crate::model::random::{Stream, generator};
 use crate::model::{DayDemand, Forecast, WindowLength};
-use crate::world::components::{Output, TrueRamp, Unit};
+use crate::world::components::{Output, Stored, TrueRamp, Unit};
 use crate::world::resources::{Clock, Dispatch, Load, Pricers, Setup, Submissions};
 
 pub(crate) fn forecast(setup: Res<Setup>, clock: Res<Clock>, dispatch: Res<Dispatch>, load: ResMut<Load>) {
@@ -38,17 +38,21 @@ pub(crate) fn deliver(
     dispatch: Res<Dispatch>,
     submissions: ResMut<Submissions>,
     mut units: Query<(&Unit, &TrueRamp, &mut Output)>,
+    mut batteries: Query<(&Unit, &mut Stored)>,
 ) {
     if clock.has_failed() {
         return;
     }
     let Submissions { offers, starts, metered_mw } = submissions.into_inner();
     let (clearing, at) = (dispatch.operator.clearing(offers), clock.interval.index());
-    for (&Unit(unit), &TrueRamp(ramp), output) in &mut units {
-        let output = output.into_inner();
+    for (&Unit(unit), &TrueRamp(ramp), mut output) in &mut units {
         metered_mw[unit] = market::deliver(&clearing, unit, ramp, &mut starts[unit]);
-        output.dispatch_mw[at] = clearing.dispatch(unit);
-        output.delivered_mw[at] = metered_mw[unit];
+        output.note(clock.interval, clearing.dispatch(unit), metered_mw[unit]);
+    }
+    for (&Unit(unit), mut stored) in &mut batteries {
+        let state = clearing.battery(unit);
+        stored.0.flows[at] = state.flows;
+        stored.0.stored_mwh[at] = state.stored_mwh;
     }
 }
 
