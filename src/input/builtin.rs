@@ -10,7 +10,9 @@ pub(super) static AGENTS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/agents");
 pub(super) static RULEBOOKS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/rulebooks");
 
 /// What each scenario is for. This stands apart from the files, since saved studies know those by their hashes.
-const PURPOSES: [(&str, &str); 9] = [
+const PURPOSES: [(&str, &str); 11] = [
+    ("battery-day", "For a first study of storage: a battery, a flexible load, noise and the typical rulebook."),
+    ("battery-misled", "For seeing why a battery needs uplift: it charges for a peak that never comes."),
     ("duck-3", "For quick trials and benchmarks: three units on a duck curve, in the bare market."),
     ("duck-noisy", "For a stress test: duck-3 with noise. It spills on most days, which drives its uplift."),
     ("example-1", "For learning TLMP: Guo, Chen and Tong's (2021) Example I, cleared in one shot."),

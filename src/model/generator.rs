@@ -13,7 +13,7 @@ pub(crate) enum UnitKind {
 }
 
 impl UnitKind {
-    fn is_generator(&self) -> bool {
+    pub fn is_generator(&self) -> bool {
         *self == Self::Generator
     }
 }

@@ -36,7 +36,7 @@ pub(crate) use network::{Line, Network};
 pub(crate) use offer::Offer;
 pub(crate) use parameter::Parameter;
 pub(crate) use ramp::{HourlyRamp, Ramp};
-pub(crate) use random_market::random_market;
+pub(crate) use random_market::{random_market, random_mixed_market};
 pub(crate) use rulebook::{Mitigation, OfferLimits, Rulebook, Start, Threshold};
 pub use scenario::Scenario;
 pub(crate) use scenario::{Agent, Expectation, MarketDesign, WindowLength};

@@ -5,8 +5,9 @@ use rand::seq::IndexedRandom;
 
 use super::random::{Random, Stream, generator};
 use super::{
-    Agent, AgentId, Bid, BusId, Cost, Demand, Expectation, Forecast, Generator, HourlyRamp, IntervalId, Line,
-    MarketDesign, Network, Profile, Rulebook, Scenario, Series, StrategySpec, TiVec, UnitId, UnitKind, WindowLength,
+    Agent, AgentId, Battery, Bid, BusId, Cost, Demand, Expectation, Flows, Forecast, Generator, HourlyRamp, IntervalId,
+    Line, MarketDesign, Network, Profile, Rulebook, Scenario, Series, Site, Storage, StrategySpec, TiVec, UnitId,
+    UnitKind, WindowLength,
 };
 
 /// Market number `index` of `seed`. Some agents lie, but none overstates a ramp.
@@ -49,6 +50,25 @@ pub(crate) fn random_market(seed: u64, index: u64) -> Scenario {
         rulebook: Rulebook::default(),
         expectation: Expectation::default(),
     }
+}
+
+/// The same market, and in about half of the draws some batteries and flexible loads beside its generators.
+pub(crate) fn random_mixed_market(seed: u64, index: u64) -> Scenario {
+    let mut market = random_market(seed, index);
+    let mut dice = Dice { rng: generator(seed, Stream::Market, &[index, 1]), is_round: true };
+    dice.is_round = dice.chance(0.7);
+    let batteries = (1..=dice.pick(&[0, 0, 0, 1, 1, 2])).map(|number| (format!("S{number}"), true));
+    let loads = (1..=dice.pick(&[0, 0, 0, 1])).map(|number| (format!("L{number}"), false));
+    for (name, is_battery) in batteries.chain(loads) {
+        let bus = BusId::new(dice.rng.random_range(0..market.network.buses.len()));
+        let site = Site { name: name.clone(), bus, agent: market.agents.next_key() };
+        let (unit, strategy) = match is_battery {
+            true => (dice.battery(site, market.market.hours()), dice.battery_strategy()),
+            false => (dice.flexible_load(site, market.demand.samples[0].intervals()), dice.strategy()),
+        };
+        market.agents.push(Agent { name, units: vec![market.generators.push_and_get_key(unit)], strategy });
+    }
+    market
 }
 
 struct Shape {
@@ -144,6 +164,53 @@ impl Dice {
             steps.push((capacity, second + self.amount(1, 2, 5.0)));
         }
         Cost::stepped(steps)
+    }
+
+    fn battery(&mut self, site: Site, hours: f64) -> Generator {
+        let discharge_mw = self.amount(1, 4, 10.0);
+        let charge_mw = if self.chance(0.7) { discharge_mw } else { self.amount(1, 4, 10.0) };
+        let max_mwh = hours * self.amount(1, 8, 10.0);
+        let min_mwh = self.pick(&[0.0, 0.0, 0.1]) * max_mwh;
+        let storage = Storage {
+            min_mwh,
+            max_mwh,
+            initial_mwh: self.pick(&[min_mwh, max_mwh / 2.0, max_mwh / 2.0, max_mwh]),
+            charge_efficiency: self.pick(&[1.0, 0.9, 0.8]),
+            discharge_efficiency: self.pick(&[1.0, 1.0, 0.9]),
+        };
+        // A negative value makes it pay to burn energy, by charging and discharging at once.
+        let stored_value = if self.chance(0.3) {
+            self.pick(&[None, None, Some(0.0), Some(-10.0)])
+        } else {
+            Some(self.amount(4, 8, 5.0))
+        };
+        let battery = Battery { storage, wear_cost: self.pick(&[0.0, 2.0, 5.0]), stored_value };
+        Generator::new_battery(site, Flows { charge_mw, discharge_mw }, battery)
+    }
+
+    fn flexible_load(&mut self, site: Site, known: usize) -> Generator {
+        let max_mw = match self.chance(0.3) {
+            true => Series::ByInterval((0..known).map(|_| self.amount(0, 4, 10.0)).collect()),
+            false => Series::Constant(self.amount(2, 4, 10.0)),
+        };
+        let value = self.amount(4, 10, 5.0);
+        let steps = [(15.0, value + self.amount(1, 4, 5.0)), (40.0, value)];
+        let cost = Cost::of_values(&steps[usize::from(self.chance(0.5))..]);
+        Generator::new_flexible_load(site, &max_mw, cost)
+    }
+
+    fn battery_strategy(&mut self) -> StrategySpec {
+        if self.chance(0.7) {
+            return StrategySpec::truthful();
+        }
+        StrategySpec::fixed(
+            &Bid::truthful()
+                .with_adder(self.pick(&[0.0, 5.0, -5.0]))
+                .with_spread(self.pick(&[0.0, 2.5]))
+                .with_slope(self.pick(&[0.0, 0.0, 0.2]))
+                .with_capacity_share(self.pick(&[1.0, 1.0, 0.5]))
+                .with_energy_share(self.pick(&[1.0, 0.5])),
+        )
     }
 
     fn strategy(&mut self) -> StrategySpec {

@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use serde::Serialize;
 
 use super::{
-    AgentId, Demand, ExpectedDays, Forecast, Generator, Network, Profile, Rulebook, Start, StrategySpec, TiVec, UnitId,
+    AgentId, Battery, Demand, ExpectedDays, Forecast, Generator, Network, Profile, Rulebook, Start, StrategySpec,
+    TiVec, UnitId, UnitKind,
 };
 use crate::error::{Error, Result, unknown_name};
 
@@ -136,6 +137,19 @@ impl Scenario {
         self.rulebook.start == Start::Expected
             || self.rulebook.forward_share > 0.0
             || self.generators.iter().any(Generator::awaits_stored_value)
+    }
+
+    /// Gives the intervals another length, and scales ramps and stores so that the dispatch stays the same.
+    pub(crate) fn stretch_intervals(&mut self, minutes: f64) {
+        let factor = minutes / std::mem::replace(&mut self.market.interval_minutes, minutes);
+        for unit in &mut self.generators {
+            unit.ramp_mw_per_hour = unit.ramp_mw_per_hour.scaled(factor.recip());
+            if let UnitKind::Battery(Battery { storage, .. }) = &mut unit.kind {
+                for mwh in [&mut storage.min_mwh, &mut storage.max_mwh, &mut storage.initial_mwh] {
+                    *mwh *= factor;
+                }
+            }
+        }
     }
 
     /// Whether the seed changes demand or its forecasts.

@@ -211,7 +211,7 @@ fn series(series: &Series) -> String {
 mod tests {
     use super::*;
     use crate::input::parse_scenario;
-    use crate::model::random_market;
+    use crate::model::random_mixed_market;
 
     fn assert_round_trip(scenario: &Scenario) {
         let text = scenario.to_toml();
@@ -221,7 +221,7 @@ mod tests {
     #[test]
     fn random_markets_load_back_exactly() {
         for index in 0..300 {
-            let mut scenario = random_market(5, index);
+            let mut scenario = random_mixed_market(5, index);
             // A file cannot tell a table that lies about nothing from no table.
             let honest = scenario.agents.iter_mut().filter(|agent| agent.strategy.is_truthful());
             honest.for_each(|agent| agent.strategy = StrategySpec::truthful());

@@ -3,9 +3,11 @@
 use rand::seq::SliceRandom;
 
 use super::Lab;
-use crate::market::{BUILT_IN_SCHEMES, Prices, Rule};
+use crate::market::{BUILT_IN_SCHEMES, Delivery, Prices, Rule};
 use crate::model::random::{Stream, generator};
-use crate::model::{Agent, Forecast, Generator, Scenario, StrategySpec, random_market};
+use crate::model::{
+    Agent, Forecast, Generator, Mitigation, Rulebook, Scenario, StrategySpec, Threshold, random_mixed_market,
+};
 use crate::solver::{Method, SolverCounts};
 use crate::world::{Day, Simulation};
 
@@ -59,7 +61,7 @@ fn both_solvers_agree_under_every_scheme() {
     let rules = every_scheme();
     let (mut faults, mut counts, mut widest) = (Vec::new(), SolverCounts::default(), 0.0_f64);
     for index in markets(100) {
-        let both = [Method::Auto, Method::Clarabel].map(|method| played(random_market(1, index), &rules, method));
+        let both = [Method::Auto, Method::Clarabel].map(|method| played(random_mixed_market(1, index), &rules, method));
         let [Ok(fast), Ok(reference)] = both else {
             faults
                 .push(format!("market {index}: {:?}", both.map(|worlds| worlds.err().map(|error| error.to_string()))));
@@ -89,7 +91,7 @@ fn both_solvers_agree_under_every_scheme() {
 #[test]
 fn energy_and_money_balance() {
     for index in markets(200) {
-        let worlds = played(random_market(3, index), &[Rule::LMP_LOC, Rule::TLMP], Method::Auto).unwrap();
+        let worlds = played(random_mixed_market(3, index), &[Rule::LMP_LOC, Rule::TLMP], Method::Auto).unwrap();
         let day = worlds[0].last_day();
         let (log, market) = (day.log(), day.scenario());
         for at in 0..market.market.intervals {
@@ -104,9 +106,19 @@ fn energy_and_money_balance() {
             let worth = |prices: &[f64], mw: &[f64]| hours * prices.iter().zip(mw).map(|(a, b)| a * b).sum::<f64>();
             let shortage: Vec<f64> = log.slack_mw.values().iter().map(|mw| mw.max(0.0)).collect();
             let paid = worth(log.lmp.values(), log.demand_mw.values()) - worth(log.lmp.values(), &shortage);
-            let earned: f64 =
-                day.deliveries().map(|unit| worth(day.prices(rule).unit.row(unit.unit), unit.delivered_mw)).sum();
-            let profits: f64 = (0..market.generators.len()).map(|unit| day.account(rule, unit.into()).profit()).sum();
+            let prices = day.prices(rule);
+            let sales = |unit: Delivery<'_>| match unit.battery {
+                None => worth(prices.unit.row(unit.unit), unit.delivered_mw),
+                Some(log) => {
+                    let (charge, discharge): (Vec<f64>, Vec<f64>) =
+                        log.flows.iter().map(|flows| (flows.charge_mw, flows.discharge_mw)).unzip();
+                    worth(prices.unit.row(unit.unit), &discharge) - worth(prices.charge.row(unit.unit), &charge)
+                }
+            };
+            let (loads, sellers): (Vec<_>, Vec<_>) = day.deliveries().partition(|unit| unit.truth.is_flexible_load());
+            let paid = paid - loads.into_iter().map(sales).sum::<f64>();
+            let earned: f64 = sellers.iter().copied().map(sales).sum();
+            let profits: f64 = sellers.iter().map(|unit| day.account(rule, unit.unit).profit()).sum();
             let shared_out = profits + totals.generators.cost + totals.operator_surplus();
             let books = [totals.consumer_payment, totals.generators.revenue, shared_out];
             assert!(gap(&books, &[paid, earned, paid]) < 1e-5, "market {index} under {rule}: {books:?}");
@@ -118,11 +130,67 @@ fn energy_and_money_balance() {
 }
 
 #[test]
+fn a_battery_keeps_its_energy_balance_and_its_limits_in_both_dispatches() {
+    let (mut moved, mut splits) = (0, 0);
+    for index in markets(150) {
+        let rules = ["lmp", "frp"].map(|rule| rule.parse().unwrap());
+        for world in played(random_mixed_market(8, index), &rules, Method::Auto).unwrap() {
+            let day = world.last_day();
+            for unit in day.deliveries() {
+                let Some((log, store)) = unit.battery.zip(unit.offer.storage) else { continue };
+                let ((least_mw, most_mw), mut held) = (unit.offer.limits(0.into()), store.initial_mwh);
+                for ((flows, stored_mwh), net_mw) in log.flows.iter().zip(&log.stored_mwh).zip(unit.delivered_mw) {
+                    let inflow =
+                        store.charge_efficiency * flows.charge_mw - flows.discharge_mw / store.discharge_efficiency;
+                    held += day.scenario().market.hours() * inflow;
+                    let excesses = [
+                        (held - stored_mwh).abs(),
+                        (flows.discharge_mw - flows.charge_mw - net_mw).abs(),
+                        (store.min_mwh - held).max(held - store.max_mwh),
+                        flows.discharge_mw / most_mw - flows.charge_mw / least_mw - 1.0,
+                        -flows.charge_mw.min(flows.discharge_mw),
+                    ];
+                    assert!(excesses.iter().all(|&excess| excess < 1e-6), "market {index}: {excesses:?}");
+                    moved += u32::from(net_mw.abs() > 1.0);
+                    splits += u32::from(flows.is_split());
+                }
+            }
+        }
+    }
+    assert!(moved > 100 && splits > 0, "the markets are too easy: {moved} moves and {splits} splits");
+}
+
+#[test]
+fn under_a_rulebook_consumers_bear_what_the_units_receive_and_tlmp_leaves_no_loss() {
+    let typical = Scenario::load("one-zone").unwrap().rulebook;
+    // Conduct alone decides, at a threshold that the random markets' lies pass.
+    let strict = Mitigation { conduct: Threshold { adder: Some(3.0), markup: None }, ..Mitigation::default() };
+    let (rules, mut mitigated) = (Rule::all().filter(|rule| rule.scheme.name != "cimp").collect::<Vec<_>>(), 0);
+    for index in markets(60) {
+        let rulebook = Rulebook { mitigation: Some(strict), ..typical };
+        for world in played(Scenario { rulebook, ..random_mixed_market(9, index) }, &rules, Method::Auto).unwrap() {
+            let day = world.last_day();
+            mitigated += day.deliveries().filter(|unit| day.is_mitigated(unit.unit)).count();
+            for &rule in world.rules() {
+                let receipts = day.deliveries().map(|unit| {
+                    let account = day.account(rule, unit.unit);
+                    account.profit() + account.cost - if unit.truth.is_flexible_load() { account.revenue } else { 0.0 }
+                });
+                let (received, totals) = (receipts.sum::<f64>(), day.totals(rule));
+                assert!((received - totals.consumer_cost()).abs() < 1e-5, "market {index} under {rule}");
+                assert!(rule != Rule::TLMP || totals.generators.loc.unwrap() < 1e-5, "market {index}");
+            }
+        }
+    }
+    assert!(mitigated > 5, "only {mitigated} offers were mitigated");
+}
+
+#[test]
 fn tlmp_leaves_no_lost_opportunity_under_any_forecast_error() {
     let mut under_lmp = 0;
     for index in markets(300) {
         let forecast = Forecast::Sigma([0.01, 0.1, 0.5][index as usize % 3]);
-        let market = Scenario { forecast, ..random_market(4, index) };
+        let market = Scenario { forecast, ..random_mixed_market(4, index) };
         let worlds = played(market, &[Rule::LMP_LOC, Rule::TLMP], Method::Auto).unwrap();
         let loc = |rule| worlds[0].last_day().totals(rule).generators.loc.unwrap();
         assert!(loc(Rule::TLMP) < 1e-5, "market {index}: {}", loc(Rule::TLMP));
@@ -159,7 +227,7 @@ fn shuffled(market: &Scenario, seed: u64) -> (Scenario, Vec<usize>, Vec<usize>) 
 #[test]
 fn reordering_units_buses_and_lines_changes_nothing() {
     for index in markets(150) {
-        let market = random_market(5, index);
+        let market = random_mixed_market(5, index);
         let (other, units, buses) = shuffled(&market, index);
         side_by_side(market, other, |rule, a, b| {
             let mut gaps = Vec::new();
@@ -180,7 +248,7 @@ fn reordering_units_buses_and_lines_changes_nothing() {
 #[test]
 fn identical_units_earn_the_same() {
     for index in markets(150) {
-        let mut market = random_market(6, index);
+        let mut market = random_mixed_market(6, index);
         let twin = market.generators.len();
         market.agents.raw[0].strategy = StrategySpec::truthful();
         market.generators.push(Generator {
@@ -205,9 +273,8 @@ fn identical_units_earn_the_same() {
 fn five_minutes_and_sixty_give_the_same_prices() {
     for index in markets(150) {
         let [short, long] = [5.0, 60.0].map(|minutes| {
-            let mut market = random_market(7, index);
-            let factor = std::mem::replace(&mut market.market.interval_minutes, minutes) / minutes;
-            market.generators.iter_mut().for_each(|unit| unit.ramp_mw_per_hour = unit.ramp_mw_per_hour.scaled(factor));
+            let mut market = random_mixed_market(7, index);
+            market.stretch_intervals(minutes);
             market
         });
         side_by_side(short, long, |rule, short, long| {

@@ -13,15 +13,22 @@ fn scenarios_in(folder: &Path) -> Vec<PathBuf> {
 
 /// `expected` is the path of the expected files, up to their endings.
 fn compare(scenario: &str, expected: &Path) {
-    let tolerance = if scenario.ends_with("isone8.toml") { 0.01 } else { 0.001 };
+    let tolerance = if scenario.contains("isone8") { 0.01 } else { 0.001 };
     for solver in ["auto", "clarabel"] {
         let sandbox = Sandbox::new();
         sandbox.run(&format!("run '{scenario}' --rules lmp,tlmp --solver {solver} --out out"));
         let (intervals, profits) = (sandbox.rows("out/intervals.csv"), sandbox.rows("out/profits.csv"));
         for row in rows(&expected.with_extension("intervals.csv")) {
-            for (column, rule, ours) in
-                [("dispatch_mw", "lmp", "dispatch_mw"), ("lmp", "lmp", "price"), ("tlmp", "tlmp", "price")]
-            {
+            for (column, rule, ours) in [
+                ("dispatch_mw", "lmp", "dispatch_mw"),
+                ("lmp", "lmp", "price"),
+                ("tlmp", "tlmp", "price"),
+                ("stored_mwh", "lmp", "stored_mwh"),
+                ("charge_tlmp", "tlmp", "charge_price"),
+            ] {
+                if !row.is_filled(column) {
+                    continue;
+                }
                 let cells = [("interval", row.text("interval")), ("generator", row.text("agent")), ("rule", rule)];
                 let got = numbers(&intervals, &cells, ours)[0];
                 assert!(
@@ -49,10 +56,13 @@ fn compare(scenario: &str, expected: &Path) {
 
 #[test]
 fn the_built_in_and_random_cases_match() {
-    for name in ["example-1", "example-2", "price-taker", "ramp-withholding", "stranded-start", "duck-3"] {
+    for name in
+        ["example-1", "example-2", "price-taker", "ramp-withholding", "stranded-start", "duck-3", "battery-misled"]
+    {
         compare(name, &project("tests/cases").join(name));
     }
-    for scenario in ["", "rulebook"].iter().flat_map(|kind| scenarios_in(&project("tests/cases").join(kind))) {
+    for scenario in ["", "rulebook", "storage"].iter().flat_map(|kind| scenarios_in(&project("tests/cases").join(kind)))
+    {
         compare(scenario.to_str().unwrap(), &scenario);
     }
 }
@@ -60,7 +70,7 @@ fn the_built_in_and_random_cases_match() {
 #[test]
 fn every_shared_case_matches() {
     let Some(cases) = shared("cases") else { return };
-    let scenarios = ["", "random", "rulebook"].into_iter().flat_map(|kind| scenarios_in(&cases.join(kind)));
+    let scenarios = ["", "random", "rulebook", "storage"].into_iter().flat_map(|kind| scenarios_in(&cases.join(kind)));
     for scenario in scenarios.filter(|scenario| scenario.with_extension("profits.csv").exists()) {
         compare(scenario.to_str().unwrap(), &scenario);
     }

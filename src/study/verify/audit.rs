@@ -25,6 +25,9 @@ pub(crate) struct Audit {
     pub(super) findings: Vec<Finding>,
     /// The best lie found under each rule and stance, if Theorem 5 is among the claims.
     pub(super) gains: Vec<Gain>,
+    /// The operator's surplus in $ under rolling TLMP, beside revenue adequacy, which does not cover it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) rolling_surplus: Option<f64>,
 }
 
 impl Auditor {
@@ -56,7 +59,8 @@ impl Auditor {
                 .map_or(Finding::not_applicable("the day is too large for one window"), |day| if_followed(day, judge))
         };
         let has_phase_shifter = lab.scenario.network.lines.iter().any(|line| line.shift_mw != 0.0);
-        let mut audit = Audit::default();
+        let shown = rolling.filter(|_| claims.contains(&Claim::RevenueAdequacy));
+        let mut audit = Audit { rolling_surplus: shown.map(|day| day.operator_surplus), ..Audit::default() };
         for claim in claims {
             let finding = match claim {
                 Claim::Theorem1 => in_one_shot(&following::under_lmp),

@@ -2,6 +2,7 @@
 //!
 //! A window's least cost is convex in demand and in any one output, so a true slope lies between the
 //! one-sided differences at every step size. Only the perturbed windows' costs are used.
+//! A battery's TLMP rests on ν, which is the slope of the cost in the energy that the window starts with.
 
 use rand::seq::{IteratorRandom, index};
 
@@ -41,7 +42,16 @@ pub(super) fn judge(days: &[&Transcript]) -> Finding {
     for day in days {
         for &Difference { target, interval, sign, slope, tolerance } in &day.differences {
             let (scheme, name, price) = match target {
-                Target::Unit(unit) => ("TLMP", &day.units[unit].name, day.units[unit].tlmp.prices[interval.index()]),
+                Target::Unit(unit) => {
+                    let (unit, at) = (&day.units[unit], interval.index());
+                    match unit.offer.storage {
+                        None => ("TLMP", &unit.name, unit.tlmp.prices[at]),
+                        Some(storage) => {
+                            let withheld = unit.lmp.prices[at] - unit.tlmp.prices[at];
+                            ("value of stored energy in the TLMP", &unit.name, withheld * storage.discharge_efficiency)
+                        }
+                    }
+                }
                 Target::Bus(bus) => ("LMP", &day.buses[bus], day.log.lmp.row(bus)[interval.index()]),
             };
             finding.tried += 1;
@@ -110,8 +120,10 @@ impl Prober {
     /// Few units of a large fleet have a TLMP other than LMP, so every other plain one gives way to one that has.
     fn favour_ramp_prices(&mut self, clearing: &Clearing<'_>, targets: &mut [Target]) {
         let Clearing { window, solution, binding, offers, .. } = *clearing;
-        let is_plain =
-            |unit: UnitId| solution.own_price(window, unit.index(), binding) == clearing.lmp(offers[unit].bus);
+        let is_plain = |unit: UnitId| match offers[unit].storage {
+            Some(_) => binding > 0 || clearing.battery(unit).energy_price == 0.0,
+            None => solution.own_price(window, unit.index(), binding) == clearing.lmp(offers[unit].bus),
+        };
         for at in (0..targets.len()).step_by(2) {
             if matches!(targets[at], Target::Unit(unit) if is_plain(unit)) {
                 let others = offers.keys().filter(|&unit| !is_plain(unit)).map(Target::Unit);
@@ -121,7 +133,7 @@ impl Prober {
         }
     }
 
-    /// Absent where the unit's ramp limits forbid the step, which makes that side's bound infinite.
+    /// Absent where the unit's ramp limits or store forbid the step, which makes that side's bound infinite.
     fn difference(&mut self, clearing: &Clearing<'_>, target: Target, sign: f64) -> Result<Option<Difference>> {
         let Clearing { window, solution, binding, interval, .. } = *clearing;
         let step_mw = sign * STEP * window.scale_mw();
@@ -130,6 +142,12 @@ impl Prober {
             Target::Bus(bus) => {
                 self.window.demand[binding * window.buses + bus.index()] += step_mw;
                 (bus.index(), None)
+            }
+            Target::Unit(unit) if clearing.offers[unit].storage.is_some() => {
+                if binding > 0 || !drain(&mut self.window, unit, step_mw) {
+                    return Ok(None);
+                }
+                (window.devices[unit.index()].bus, None)
             }
             Target::Unit(unit) => {
                 if !pin(&mut self.window, unit, binding, solution.output(unit.index(), binding) - step_mw) {
@@ -144,8 +162,10 @@ impl Prober {
         self.solver.start_from(solution);
         let moved = self.solver.solve_for_prices(&self.window)?;
         let rise = |offer: usize| {
-            let cost = |solution: &Solution| {
-                self.window.cost(&self.window.offers[offer], solution.output(offer / window.len, offer % window.len))
+            let (device, at) = (offer / window.len, offer % window.len);
+            let cost = |solution: &Solution| match window.devices[device].is_battery {
+                true => window.battery_offer(device, at).cost(solution.flows(device, at)),
+                false => self.window.cost(&self.window.offers[offer], solution.output(device, at)),
             };
             cost(moved) - cost(solution)
         };
@@ -158,6 +178,14 @@ impl Prober {
 fn largest_price(window: &Window, solution: &Solution) -> f64 {
     let prices = (0..window.buses).flat_map(|bus| (0..window.len).map(move |at| solution.lmp(bus, at)));
     prices.fold(100.0, |largest, price| price.abs().max(largest))
+}
+
+/// Starts a battery with `mw` less for one interval. Says whether its store allows that.
+fn drain(window: &mut Window, unit: UnitId, mw: f64) -> bool {
+    window.batteries.iter_mut().filter(|battery| battery.device == unit.index()).all(|battery| {
+        battery.start_mwh -= battery.hours * mw;
+        (battery.storage.min_mwh..=battery.storage.max_mwh).contains(&battery.start_mwh)
+    })
 }
 
 /// Fixes a unit's output in one interval, in place of its limits there. Says whether its ramps allow that.

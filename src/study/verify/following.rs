@@ -1,8 +1,9 @@
 //! Theorems 1, 3 and 4: the dispatch clears the market, and at its prices no unit wants another.
 
+use super::battery;
 use super::finding::Finding;
 use super::transcript::{Settled, Transcript, UnitLog};
-use crate::model::{BusId, Offer, Ramp};
+use crate::model::BusId;
 use crate::study::words::{dollars, grouped};
 
 /// Theorem 1.
@@ -17,9 +18,7 @@ pub(super) fn under_tlmp(day: &Transcript) -> Finding {
     let mut finding = feasibility(day);
     for unit in &day.units {
         has_no_regret(day, unit, &unit.tlmp, &mut finding);
-        // Without ramp limits, the best schedule is the best output in each interval alone.
-        let unchained = Offer { ramp: Ramp::UNLIMITED, initial_mw: None, ..unit.offer.clone() };
-        let regret = day.regret(&unchained, &unit.tlmp.prices, &unit.dispatch_mw);
+        let regret = day.interval_regret(unit, &unit.tlmp);
         finding.check(-regret, day.tolerance(unit), || {
             format!("at its TLMP, {} would earn {} more with each interval's best output", unit.name, dollars(regret))
         });
@@ -28,7 +27,7 @@ pub(super) fn under_tlmp(day: &Transcript) -> Finding {
 }
 
 fn has_no_regret(day: &Transcript, unit: &UnitLog, settled: &Settled, finding: &mut Finding) {
-    let loc = day.regret(&unit.offer, &settled.prices, &unit.dispatch_mw).max(settled.loc);
+    let loc = day.regret(unit, settled).max(settled.loc);
     finding.check(-loc, day.tolerance(unit), || {
         format!("under {}, {} has a lost opportunity cost of {}", settled.scheme, unit.name, dollars(loc))
     });
@@ -52,6 +51,10 @@ fn feasibility(day: &Transcript) -> Finding {
                 (unit.dispatch_mw[at], unit.offer.limits(at.into()), unit.step_room(at.into()));
             let room_mw = (mw - min).min(max - mw).min(up).min(down);
             require((-room_mw).max(0.0), tolerance, &unit.name, "is dispatched past a declared limit");
+            if let Some(battery) = &unit.battery {
+                let miss_mw = battery::infeasibility_mw(unit, battery, at, day.market.hours());
+                require(miss_mw, tolerance, &unit.name, "breaks its power limits or its energy balance");
+            }
             excess_mw += mw;
         }
         require(excess_mw.abs(), market_tolerance, "supply", "misses demand");

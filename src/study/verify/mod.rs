@@ -4,14 +4,17 @@
 //! That market is what gets audited, so a witness file replays its finding exactly.
 
 mod audit;
+mod battery;
 mod claim;
 mod differences;
 mod effort;
 mod finding;
 mod following;
+mod gains;
 mod optimality;
 mod options;
 mod plan;
+mod scope;
 mod shrink;
 mod study;
 mod surplus;

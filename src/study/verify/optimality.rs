@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 
+use super::battery::{self, LossBounds};
 use super::finding::Finding;
 use super::transcript::{Transcript, UnitLog};
 use crate::market::PriceSignal;
@@ -27,11 +28,19 @@ pub(super) fn judge(days: &[&Transcript]) -> Finding {
     let mut finding = Finding::applicable();
     for day in days.iter().filter(|day| day.deviator().is_none()) {
         for (unit, settled) in day.units.iter().flat_map(|unit| [(unit, &unit.lmp), (unit, &unit.tlmp)]) {
+            finding.tried += 1;
+            if let Some(record) = &unit.battery {
+                let LossBounds { least, most } = battery::loss_bounds(unit, record, settled, day.market.hours());
+                finding.check((settled.loc - least).min(most - settled.loc).min(0.0), day.tolerance(unit), || {
+                    let ([loc, least, most], scheme) = ([settled.loc, least, most].map(dollars), settled.scheme);
+                    format!("{} is logged with a lost opportunity cost of {loc} under {scheme}, yet it loses {least} to {most}", unit.name)
+                });
+                continue;
+            }
             let shifts = [1.0, -1.0].into_iter().filter_map(|sign| steepest_shift(unit, &settled.prices, sign));
             let paying = shifts.filter(|shift| shift.rate > NOISE * day.price_scale);
             let gain = paying.map(|shift| day.market.hours() * gain(unit, &settled.prices, &shift)).reduce(f64::max);
             let margin = gain.map_or(-settled.loc, |gain| (settled.loc - gain).min(0.0));
-            finding.tried += 1;
             finding.check(margin, day.tolerance(unit), || {
                 let change =
                     gain.map_or("no small change pays".into(), |gain| format!("a change pays {}", dollars(gain)));

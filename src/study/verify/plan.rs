@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::audit::Audit;
 use super::finding::{Finding, Standing};
+use super::gains::{GainRow, write_gains};
+use super::scope::{RollingSurplus, out_of_scope};
 use super::truthfulness::{self, Gain};
 use super::witness::Witness;
 use super::{Claim, Effort};
@@ -24,14 +26,7 @@ record! {
 record! {
     CaseRow in "cases.csv" {
         case: u64, claim: &'a str, verdict: &'a str, margin: Option<&'a [f64]>, tolerance: Option<&'a [f64]>,
-        tried: u64, unavoidable_loc: Option<f64>,
-    }
-}
-
-record! {
-    GainRow in "gains.csv" {
-        rule: &'a str, stance: &'a str, gain: f64, agent: Option<&'a str>, bid: Option<&'a str>, case: Option<u64>,
-        shortage_mwh: Option<f64>, candidates: u64, witness: Option<&'a str>, replay: Option<&'a str>,
+        tried: u64, unavoidable_loc: Option<f64>, rolling_surplus: Option<f64>,
     }
 }
 
@@ -69,6 +64,12 @@ pub(crate) struct VerifyPlan {
     solver: Method,
     effort: Effort,
     days_per_case: u64,
+    /// What the rulebook leaves out of each claim.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    out_of_scope: Vec<(Claim, String)>,
+    /// Whether random markets include batteries and flexible loads, which once they did not.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    draws_storage: bool,
 }
 
 /// One claim over all cases.
@@ -77,6 +78,7 @@ struct Verdict {
     finding: Finding,
     worst_case: u64,
     exhibited_case: u64,
+    rolling: RollingSurplus,
 }
 
 impl VerifyPlan {
@@ -87,10 +89,22 @@ impl VerifyPlan {
             Cases::Random(_) => effort.most_random_candidates(),
         };
         let searched = candidates * truthfulness::views(&lab.rules, truthfulness::COVERED).len() as u64;
-        Self { cases, claims, rules: lab.rules.clone(), solver: lab.method, effort, days_per_case: 3 + searched }
+        let mut out_of_scope = out_of_scope(&lab.scenario.rulebook);
+        out_of_scope.retain(|(claim, _)| claims.contains(claim));
+        let (rules, draws_storage) = (lab.rules.clone(), matches!(cases, Cases::Random(_)));
+        Self {
+            cases,
+            claims,
+            rules,
+            solver: lab.method,
+            effort,
+            days_per_case: 3 + searched,
+            out_of_scope,
+            draws_storage,
+        }
     }
 
-    fn explain(&self, claim: Claim, Verdict { finding, worst_case, exhibited_case }: &Verdict) -> String {
+    fn explain(&self, claim: Claim, Verdict { finding, worst_case, exhibited_case, rolling }: &Verdict) -> String {
         let (cases, noun, tried) = (self.cases, self.cases.noun(), counted(finding.tried, claim.trial()));
         let mut text = format!("The claim is that {}. ", claim.statement());
         let unmet = finding.unmet.as_deref().unwrap_or_default();
@@ -116,7 +130,24 @@ impl VerifyPlan {
         if let Some(exhibit) = finding.exhibit.as_ref().filter(|_| finding.standing() == Standing::Met) {
             text += &format!(" On {noun} {exhibited_case}, {}.", exhibit.what);
         }
+        for (_, what) in self.out_of_scope.iter().filter(|(narrowed, _)| *narrowed == claim) {
+            text += &format!(" The rulebook puts out of scope {what}.");
+        }
+        text.extend(rolling.sentence().map(|sentence| format!(" {sentence}")));
         text
+    }
+
+    /// Which claims the rulebook narrows, if any.
+    fn scope(&self) -> Option<String> {
+        let mut names: Vec<String> = self.out_of_scope.iter().map(|(claim, _)| claim.name().into()).collect();
+        names.dedup();
+        (!names.is_empty()).then(|| {
+            format!(
+                "The rulebook puts part of {} out of scope, as said below. The rest is audited in full, on the offers \
+                 that the rulebook leaves in force.",
+                listed(&names)
+            )
+        })
     }
 
     fn headline(&self, verdicts: &[Verdict]) -> String {
@@ -136,6 +167,9 @@ impl VerifyPlan {
                 text += &format!(" {label}: {}.", listed(&claims));
             }
         }
+        text.extend(
+            verdicts.iter().filter_map(|verdict| verdict.rolling.sentence()).map(|sentence| format!(" {sentence}")),
+        );
         text
     }
 
@@ -171,7 +205,7 @@ impl VerifyPlan {
                 [margin, tolerance].map(|value| value.map_or("-".into(), |value| short(value[0])));
             rows.push(vec![name.into(), finding.verdict().into(), margin, tolerance, claim.unit().into()]);
             conclusion.details.push(format!("{name}: {explanation}{}", own.map(replay_advice).unwrap_or_default()));
-            conclusion.files.extend(own.map(file));
+            conclusion.files.extend(own.map(Witness::file));
         }
         let header = ["claim", "verdict", "worst margin", "tolerance", "unit"].map(String::from).into();
         conclusion.tables.push(Summary {
@@ -179,42 +213,6 @@ impl VerifyPlan {
             header,
             rows,
         });
-    }
-
-    fn write_gains(&self, gains: &[(Gain, u64)], sink: &mut dyn Sink, conclusion: &mut Conclusion) {
-        let mut rows = Vec::new();
-        for (best, case) in gains {
-            let (rule, stance, lie) = (best.view.rule.to_string(), best.view.stance.name(), best.lie.as_ref());
-            let (agent, bid) = lie.map(|lie| (&*lie.agent, &*lie.bid)).unzip();
-            let (witness, replay) = lie.map(|lie| (&*lie.witness.path, &*lie.witness.replay)).unzip();
-            let (gain, case, candidates) = (best.size(), lie.map(|_| *case), best.candidates);
-            let shortage_mwh = lie.map(|lie| lie.shortage_mwh);
-            GainRow { rule: &rule, stance, gain, agent, bid, case, shortage_mwh, candidates, witness, replay }
-                .write(sink);
-            let [agent, witness] = [agent, witness].map(|text| text.unwrap_or("-").into());
-            rows.push(vec![rule, stance.into(), amount(gain), grouped(candidates as f64, 0), agent, witness]);
-            conclusion.files.extend(lie.map(|lie| file(&lie.witness)));
-        }
-        let sheds_load = |gain: &&Gain| gain.lie.as_ref().is_some_and(|lie| lie.shortage_mwh > 1e-6);
-        let shedding: Vec<String> =
-            gains.iter().map(|(gain, _)| gain).filter(sheds_load).map(|gain| gain.view.to_string()).collect();
-        if !shedding.is_empty() {
-            let lies = listed(&shedding);
-            conclusion
-                .warnings
-                .push(format!("The best lie {lies} causes a shortage, so its gain may rest on market.shortage_price."));
-        }
-        if !rows.is_empty() {
-            let header = ["rule", "stance", "gain", "candidates", "agent", "witness"].map(String::from).into();
-            let title = "The largest gain in $ found from one day's false offer, chosen with hindsight".into();
-            conclusion.tables.push(Summary { title, header, rows });
-            conclusion.details.push(
-                "A price-taker is settled at the prices of the truthful day, and a price-maker at the prices that its \
-                 offer causes. Theorem 5 covers only the price-taker under TLMP, so the other gains contradict \
-                 nothing. gains.csv has each false offer and the command that replays it."
-                    .into(),
-            );
-        }
     }
 }
 
@@ -231,10 +229,6 @@ fn short(value: f64) -> String {
 
 fn replay_advice(witness: &Witness) -> String {
     format!(" To see it again, run `{}` in the result folder.", witness.replay)
-}
-
-fn file(witness: &Witness) -> (String, String) {
-    (witness.path.clone(), witness.text.clone())
 }
 
 impl Plan for VerifyPlan {
@@ -260,6 +254,8 @@ impl Plan for VerifyPlan {
             for ((claim, verdict), finding) in self.claims.iter().zip(&mut verdicts).zip(audit.findings) {
                 let ((margin, tolerance), tried) = (measured(&finding), finding.tried);
                 let unavoidable_loc = finding.exhibit.as_ref().map(|exhibit| exhibit.size);
+                let rolling_surplus = audit.rolling_surplus.filter(|_| *claim == Claim::RevenueAdequacy);
+                rolling_surplus.into_iter().for_each(|surplus| verdict.rolling.add(surplus));
                 CaseRow {
                     case,
                     claim: claim.name(),
@@ -268,6 +264,7 @@ impl Plan for VerifyPlan {
                     tolerance,
                     tried,
                     unavoidable_loc,
+                    rolling_surplus,
                 }
                 .write(sink);
                 let (is_worst, is_exhibited) = verdict.finding.merge(finding);
@@ -283,9 +280,10 @@ impl Plan for VerifyPlan {
         }
         let violated = verdicts.iter().any(|verdict| verdict.finding.standing() == Standing::Broken);
         let mut conclusion = Conclusion { headline: self.headline(&verdicts), violated, ..Conclusion::default() };
+        conclusion.details.extend(self.scope());
         let first_lie = gains.iter().find_map(|(gain, _)| Some(&gain.lie.as_ref()?.witness));
         self.write_verdicts(&verdicts, first_lie, sink, &mut conclusion);
-        self.write_gains(&gains, sink, &mut conclusion);
+        write_gains(&gains, sink, &mut conclusion);
         Ok(conclusion)
     }
 }

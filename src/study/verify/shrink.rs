@@ -1,14 +1,15 @@
 //! Shrinks a counterexample: takes every simplification under which the fault remains.
 
 use crate::model::{
-    AgentId, BusId, Cost, Forecast, HourlyRamp, Line, LineId, Scenario, Series, StrategySpec, UnitId, WindowLength,
+    AgentId, BusId, Cost, Forecast, Generator, HourlyRamp, Line, LineId, Scenario, Series, Storage, StrategySpec,
+    UnitId, UnitKind, WindowLength,
 };
 
 /// Simplifies item number `index` of its kind, or does nothing if that cannot be done.
 type Move = fn(&mut Scenario, usize);
 
 /// The boldest first. Each keeps a valid market valid, and none undoes another.
-const MOVES: [Move; 16] = [
+const MOVES: [Move; 17] = [
     drop_unit,
     merge_line_ends,
     drop_first_interval,
@@ -31,6 +32,7 @@ const MOVES: [Move; 16] = [
     },
     plain_limits,
     plain_cost,
+    lossless_battery,
     hourly_intervals,
     |market, _| market.demand.samples[0].mw.iter_mut().for_each(|mw| *mw = mw.round()),
 ];
@@ -57,10 +59,12 @@ pub(super) fn shrink(mut market: Scenario, mut still_fails: impl FnMut(&Scenario
 }
 
 fn drop_unit(market: &mut Scenario, unit: usize) {
-    if unit >= market.generators.len() || market.generators.len() == 1 {
+    let unit = UnitId::new(unit);
+    let leaves_a_generator =
+        market.generators.iter_enumerated().any(|(id, other)| id != unit && other.kind.is_generator());
+    if market.generators.get(unit).is_none() || !leaves_a_generator {
         return;
     }
-    let unit = UnitId::new(unit);
     let owner = market.generators.remove(unit).agent;
     market.agents[owner].units.retain(|&owned| owned != unit);
     market.agents.retain(|agent| !agent.units.is_empty());
@@ -123,20 +127,26 @@ fn shorten_window(market: &mut Scenario, _: usize) {
 }
 
 fn plain_limits(market: &mut Scenario, unit: usize) {
-    if let Some(unit) = market.generators.get_mut(UnitId::new(unit)) {
+    if let Some(unit) = market.generators.get_mut(UnitId::new(unit)).filter(|unit| unit.kind.is_generator()) {
         (unit.min_mw, unit.capacity_mw) = (Series::Constant(0.0), Series::Constant(unit.capacity_mw()));
         unit.initial_mw = unit.initial_mw.map(|mw| mw.max(0.0));
     }
 }
 
 fn plain_cost(market: &mut Scenario, unit: usize) {
-    if let Some(unit) = market.generators.get_mut(UnitId::new(unit)) {
+    if let Some(unit) = market.generators.get_mut(UnitId::new(unit)).filter(|unit| !unit.is_battery()) {
         unit.cost = Cost::polynomial(unit.cost.steps[0].price.round(), 0.0);
     }
 }
 
+fn lossless_battery(market: &mut Scenario, unit: usize) {
+    if let Some(Generator { kind: UnitKind::Battery(battery), cost, .. }) = market.generators.get_mut(UnitId::new(unit))
+    {
+        battery.storage = Storage { charge_efficiency: 1.0, discharge_efficiency: 1.0, ..battery.storage };
+        *cost = battery.cost();
+    }
+}
+
 fn hourly_intervals(market: &mut Scenario, _: usize) {
-    let hours = market.market.hours();
-    market.generators.iter_mut().for_each(|unit| unit.ramp_mw_per_hour = unit.ramp_mw_per_hour.scaled(hours));
-    market.market.interval_minutes = 60.0;
+    market.stretch_intervals(60.0);
 }

@@ -10,7 +10,7 @@ use super::witness::{Witness, frozen, solver_flag};
 use crate::error::Result;
 use crate::market::Rule;
 use crate::model::random::{Stream, derive};
-use crate::model::random_market;
+use crate::model::random_mixed_market;
 use crate::model::{Scenario, StrategySpec};
 use crate::solver::SolverCounts;
 use crate::study::{Lab, Played, Season, Sink, Study};
@@ -34,7 +34,7 @@ impl Verify {
         // Case 1 keeps the seed itself, so a replay, which is a case 1, can be given the seed of any other.
         let seed = if number == 1 { self.lab.seed } else { derive(self.lab.seed, Stream::Audit, &[1, number]) };
         let market = match (self.plan.cases, bidders) {
-            (Cases::Random(_), _) => frozen(&random_market(self.lab.seed, number), Date { seed, day: 1 }, None),
+            (Cases::Random(_), _) => frozen(&random_mixed_market(self.lab.seed, number), Date { seed, day: 1 }, None),
             (Cases::Days(_), None) => frozen(&self.lab.scenario, self.lab.date(number), None),
             (Cases::Days(_), Some(season)) => {
                 *counts += season.play(number)?;

@@ -1,7 +1,7 @@
 //! The operator's surplus under one-shot TLMP: its parts (Theorem 3) and its sign (revenue adequacy).
 
 use super::finding::{Finding, Standing};
-use super::transcript::Transcript;
+use super::transcript::{BatteryRecord, Transcript};
 use crate::model::IntervalId;
 use crate::study::words::{dollars, listed};
 
@@ -9,6 +9,8 @@ use crate::study::words::{dollars, listed};
 #[derive(Default)]
 struct Parts {
     ramp_limits: f64,
+    /// Each battery's energy limits, measured from its initial energy.
+    energy_limits: f64,
     /// The first step's ramp price on each unit's initial output.
     initial_outputs: f64,
     congestion: f64,
@@ -29,16 +31,23 @@ impl Parts {
                     parts.ramp_limits += hours * price.abs() * limit;
                 }
             }
+            parts.energy_limits += unit.battery.as_ref().map_or(0.0, energy_limit_rent);
             parts.initial_outputs += hours * unit.ramp_prices[0] * unit.offer.initial_mw.unwrap_or(0.0);
         }
         parts
     }
 }
 
+/// ν rises only after an interval that ends full, and falls only after one that ends empty. It is zero after the day.
+fn energy_limit_rent(BatteryRecord { storage, energy_prices, .. }: &BatteryRecord) -> f64 {
+    let rises = energy_prices.iter().zip(energy_prices[1..].iter().chain([&0.0])).map(|(now, next)| next - now);
+    rises.map(|rise| rise * (if rise > 0.0 { storage.max_mwh } else { storage.min_mwh } - storage.initial_mwh)).sum()
+}
+
 /// Requires that the money left after settlement is the sum of its parts.
 pub(super) fn with_parts_checked(day: &Transcript, mut finding: Finding) -> Finding {
     let parts = Parts::of(day);
-    let sum = parts.ramp_limits + parts.initial_outputs + parts.congestion + parts.spill;
+    let sum = parts.ramp_limits + parts.energy_limits + parts.initial_outputs + parts.congestion + parts.spill;
     finding.check(-(day.operator_surplus - sum).abs(), day.market_tolerance(), || {
         format!("the operator keeps {}, but the limits are worth {}", dollars(day.operator_surplus), dollars(sum))
     });

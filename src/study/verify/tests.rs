@@ -8,7 +8,7 @@ use super::witness::frozen;
 use super::*;
 use crate::input::parse_scenario;
 use crate::market::Rule;
-use crate::model::{BusId, IntervalId, Scenario, random_market};
+use crate::model::{BusId, IntervalId, Scenario, random_mixed_market};
 use crate::solver::SolverCounts;
 use crate::study::respond::View;
 use crate::study::{Cell, Conclusion, Lab, Plan, Sink, Study, Table};
@@ -106,6 +106,42 @@ fn a_deficit_is_excused_only_as_far_as_the_initial_ramp_explains_it() {
     assert_caught("stranded-start", |day| day.operator_surplus = -3_001.0, &[Claim::RevenueAdequacy]);
 }
 
+fn battery(day: &mut Transcript) -> &mut UnitLog {
+    day.units.iter_mut().find(|unit| unit.battery.is_some()).unwrap()
+}
+
+#[test]
+fn a_fault_in_either_of_a_batterys_prices_is_caught() {
+    let pay_lmp: Fault = |day| battery(day).tlmp.prices = battery(day).lmp.prices.clone();
+    assert_caught("battery-misled", pay_lmp, &[Claim::Proposition2, Claim::Theorem4]);
+    let charge_lmp: Fault = |day| battery(day).tlmp.charge_prices = battery(day).lmp.charge_prices.clone();
+    assert_caught("battery-misled", charge_lmp, &[Claim::Proposition1, Claim::Theorem4]);
+}
+
+#[test]
+fn a_fault_in_a_batterys_store_or_its_lost_opportunity_is_caught() {
+    let leak: Fault = |day| battery(day).battery.as_mut().unwrap().log.stored_mwh[0] -= 0.01;
+    assert_caught("battery-misled", leak, &[Claim::Theorem4]);
+    assert_caught("battery-misled", |day| battery(day).lmp.loc /= 3.0, &[Claim::Proposition1]);
+    assert_caught("battery-misled", |day| battery(day).tlmp.loc = 0.01, &[Claim::Proposition1, Claim::Theorem4]);
+    let misvalue: Fault = |day| battery(day).battery.as_mut().unwrap().energy_prices[0] += 1.0;
+    assert_caught("battery-day", misvalue, &[Claim::Theorem3]);
+}
+
+#[test]
+fn the_search_finds_a_batterys_gain_when_lmp_with_uplift_stands_in_for_tlmp() {
+    let (lab, mut counts) = (lab("battery-misled", &[]), SolverCounts::default());
+    let day = Transcript::record(&lab, 0, &mut counts).unwrap();
+    let effort = Effort { searched: Some(1), candidates: Some(100), probes: None };
+    let mut worst_margin = |rule| {
+        let (finding, _) =
+            truthfulness::judge((&lab, &day), View { rule, ..truthfulness::COVERED }, effort, &mut counts).unwrap();
+        finding.worst.unwrap().margin
+    };
+    assert!(worst_margin(Rule::LMP_LOC) < -100.0);
+    assert!(worst_margin(Rule::TLMP) > -1e-6);
+}
+
 #[test]
 fn the_search_finds_the_gain_when_lmp_stands_in_for_tlmp() {
     let (lab, mut counts) = (lab("example-2", &[]), SolverCounts::default());
@@ -117,9 +153,22 @@ fn the_search_finds_the_gain_when_lmp_stands_in_for_tlmp() {
 }
 
 #[test]
+fn no_claim_breaks_on_random_markets_with_storage() {
+    let markets = (0..).map(|index| frozen(&random_mixed_market(8, index), Date { seed: 1, day: 1 }, None));
+    for market in markets.filter(|market| market.generators.iter().any(|unit| !unit.kind.is_generator())).take(25) {
+        let auditor = Auditor::new(Effort { probes: Some(8), ..Effort::default() });
+        let audit =
+            auditor.audit(&Lab::new(market.clone(), &[Rule::TLMP]), &WITHOUT_SEARCH, &mut SolverCounts::default());
+        for finding in audit.unwrap().findings {
+            assert_ne!(finding.standing(), Standing::Broken, "{:?} in\n{}", finding.worst, market.to_toml());
+        }
+    }
+}
+
+#[test]
 fn a_frozen_day_is_the_day_that_run_plays() {
     for index in 0..60 {
-        let (lab, date) = (Lab::new(random_market(3, index), &[Rule::TLMP]), Date { seed: 9, day: 4 });
+        let (lab, date) = (Lab::new(random_mixed_market(3, index), &[Rule::TLMP]), Date { seed: 9, day: 4 });
         let market = frozen(&lab.scenario, date, None);
         assert_eq!(frozen(&market, Date { seed: 1, day: 1 }, None), market);
         let [live, copy] = [lab.clone(), lab.on(market)].map(|lab| {
@@ -135,7 +184,7 @@ fn a_frozen_day_is_the_day_that_run_plays() {
 #[test]
 fn every_step_of_shrinking_is_a_valid_market() {
     for index in 0..40 {
-        let (market, mut steps) = (frozen(&random_market(4, index), Date { seed: 1, day: 1 }, None), 0);
+        let (market, mut steps) = (frozen(&random_mixed_market(4, index), Date { seed: 1, day: 1 }, None), 0);
         shrink::shrink(market, |market| {
             parse_scenario("step", &market.to_toml()).unwrap();
             steps += 1;

@@ -2,8 +2,8 @@
 
 use super::differences::{Difference, Prober};
 use crate::error::Result;
-use crate::market::{Clearing, DispatchLog, PriceSignal, Rule, SelfScheduler};
-use crate::model::{BusId, ByInterval, IntervalId, MarketDesign, Offer, TiVec, UnitId};
+use crate::market::{BatteryLog, BatteryTrade, Clearing, DispatchLog, PriceSignal, Rule, SelfScheduler};
+use crate::model::{BusId, ByInterval, IntervalId, MarketDesign, Offer, Ramp, Storage, TiVec, UnitId};
 use crate::solver::SolverCounts;
 use crate::study::Lab;
 
@@ -37,6 +37,15 @@ pub(super) struct UnitLog {
     pub tlmp: Settled,
     /// Δ of the step into each interval.
     pub ramp_prices: Vec<f64>,
+    pub battery: Option<BatteryRecord>,
+}
+
+pub(super) struct BatteryRecord {
+    /// As declared.
+    pub storage: Storage,
+    pub log: BatteryLog,
+    /// ν in each interval.
+    pub energy_prices: Vec<f64>,
 }
 
 /// A unit's prices under one scheme, and the lost opportunity cost that settlement logged.
@@ -44,6 +53,8 @@ pub(super) struct UnitLog {
 pub(super) struct Settled {
     pub scheme: &'static str,
     pub prices: Vec<f64>,
+    /// Empty but for a battery.
+    pub charge_prices: Vec<f64>,
     pub loc: f64,
 }
 
@@ -54,28 +65,39 @@ impl Transcript {
         let mut world = lab.stage(&lab.lineups(&lab.strategies())?[0])?;
         let mut prober = Prober::new(&lab, probes)?;
         let mut ramp_prices = ByInterval::new(scenario.generators.len(), scenario.market.intervals);
+        let mut energy_prices: TiVec<UnitId, Vec<f64>> = vec![Vec::new(); scenario.generators.len()].into();
         let mut congestion_rent = 0.0;
         let mut watch = |clearing: &Clearing<'_>| {
             ramp_prices
                 .set(clearing.interval, |unit: UnitId| clearing.solution.ramp_price(unit.index(), clearing.binding));
+            for unit in clearing.window.batteries.iter().map(|battery| UnitId::new(battery.device)) {
+                energy_prices[unit].push(clearing.battery(unit).energy_price);
+            }
             congestion_rent += scenario.market.hours() * clearing.solution.congestion_rent(clearing.binding);
             prober.probe(clearing)
         };
         let day = world.play_watching(lab.date(1), Some(&mut watch))?;
         let unit_log = |unit: UnitId| {
+            let delivery = day.delivery(unit);
             let [lmp, tlmp] = [(Rule::LMP, "LMP"), (Rule::TLMP, "TLMP")].map(|(rule, scheme)| Settled {
                 scheme,
                 prices: day.prices(rule).unit.row(unit).to_vec(),
+                charge_prices: delivery.battery.map_or(Vec::new(), |_| day.prices(rule).charge.row(unit).to_vec()),
                 loc: day.account(rule, unit).loc.unwrap_or_default(),
             });
             UnitLog {
                 name: scenario.generators[unit].name.clone(),
-                offer: day.delivery(unit).offer.clone(),
-                dispatch_mw: day.delivery(unit).dispatch_mw.to_vec(),
+                offer: delivery.offer.clone(),
+                dispatch_mw: delivery.dispatch_mw.to_vec(),
                 has_deviated: day.account(Rule::LMP, unit).deviation_mwh > 0.0,
                 lmp,
                 tlmp,
                 ramp_prices: ramp_prices.row(unit).to_vec(),
+                battery: delivery.battery.zip(delivery.offer.storage).map(|(log, storage)| BatteryRecord {
+                    storage,
+                    log: log.clone(),
+                    energy_prices: energy_prices[unit].clone(),
+                }),
             }
         };
         let prices = day.log().lmp.values().iter().chain(day.prices(Rule::TLMP).unit.values());
@@ -111,9 +133,33 @@ impl Transcript {
         units + ROUNDING * self.dollars_per_mw() * self.demand_mw
     }
 
-    /// How much more, in $, a unit with `offer` would earn at `prices` by scheduling itself.
-    pub fn regret(&self, offer: &Offer, prices: &[f64], dispatch_mw: &[f64]) -> f64 {
-        self.market.hours() * SelfScheduler::default().regret(offer, PriceSignal::energy(prices), dispatch_mw)
+    /// How much more, in $, a unit would earn at the `settled` prices by scheduling itself.
+    pub fn regret(&self, unit: &UnitLog, settled: &Settled) -> f64 {
+        let (hours, mut scheduler) = (self.market.hours(), SelfScheduler::default());
+        hours
+            * match &unit.battery {
+                Some(BatteryRecord { storage, log, .. }) => {
+                    unit.trade(settled).regret(storage, hours, &log.flows, &mut scheduler.battery)
+                }
+                None => scheduler.regret(&unit.offer, PriceSignal::energy(&settled.prices), &unit.dispatch_mw),
+            }
+    }
+
+    /// The same, if no ramp limit or store tied its intervals together.
+    pub fn interval_regret(&self, unit: &UnitLog, settled: &Settled) -> f64 {
+        self.market.hours()
+            * match &unit.battery {
+                Some(battery) => unit.trade(settled).interval_regret(&battery.log.flows),
+                None => {
+                    let unchained = Offer {
+                        ramp: Ramp::UNLIMITED,
+                        ramps: vec![Ramp::UNLIMITED],
+                        initial_mw: None,
+                        ..unit.offer.clone()
+                    };
+                    SelfScheduler::default().regret(&unchained, PriceSignal::energy(&settled.prices), &unit.dispatch_mw)
+                }
+            }
     }
 
     /// The first unit that missed an instruction.
@@ -127,6 +173,17 @@ impl Transcript {
 }
 
 impl UnitLog {
+    /// A battery's offer beside the `settled` prices.
+    pub fn trade<'a>(&'a self, settled: &'a Settled) -> BatteryTrade<'a> {
+        BatteryTrade { offer: &self.offer, discharge_prices: &settled.prices, charge_prices: &settled.charge_prices }
+    }
+
+    /// Of its dispatch in one interval, in $/h.
+    pub fn offered_cost(&self, at: usize) -> f64 {
+        let cost = |mw| self.offer.cost_at(at.into(), mw);
+        self.battery.as_ref().map_or_else(|| cost(self.dispatch_mw[at]), |battery| battery.log.flows[at].cost(cost))
+    }
+
     /// Its largest output either way, and at least 100 MW.
     pub fn size_mw(&self) -> f64 {
         self.offer.capacity_mw.largest().max(-self.offer.min_mw.smallest()).max(100.0)

@@ -112,8 +112,8 @@ fn check(found: &Found, space: &Space, name: &str, rounding: f64, finding: &mut 
     }
 }
 
-/// The agents in the order of search: the one that LMP leaves most discontent, then the others at
-/// random, those that run before those that do not.
+/// The agents in the order of search: the one that LMP leaves most discontent, a battery's owner, then
+/// the others at random, those that run before those that do not.
 fn suspects(lab: &Lab, day: &Transcript) -> Vec<AgentId> {
     let units = |agent: AgentId| lab.scenario.agents[agent].units.iter().map(|&unit| &day.units[unit]);
     let mut agents: Vec<AgentId> = lab.scenario.agents.keys().collect();
@@ -122,15 +122,24 @@ fn suspects(lab: &Lab, day: &Transcript) -> Vec<AgentId> {
     let loc = |at: &usize| units(agents[*at]).map(|unit| unit.lmp.loc).sum::<f64>();
     let first = (0..agents.len()).min_by(|a, b| loc(b).total_cmp(&loc(a))).unwrap_or(0);
     agents[..=first].rotate_right(1);
+    let has_battery = |&agent: &AgentId| units(agent).any(|unit| unit.battery.is_some());
+    if let Some(owner @ 1..) = agents.iter().position(has_battery) {
+        agents[1..=owner].rotate_right(1);
+    }
     agents
 }
 
 /// The price and the ramp first, where most gains lie, and then the wider spaces, each with its budget.
 fn stages(lab: &Lab, agent: AgentId, budget: usize) -> Result<Vec<(Space, usize)>> {
     let (market, wide_budget) = (&lab.scenario, budget / 4);
-    let mut stages = vec![(Space::over(&Parameter::GENERATOR, market, agent), wide_budget)];
+    let has_battery = market.agents[agent].units.iter().any(|&unit| market.generators[unit].is_battery());
+    let (every, by_interval) = match has_battery {
+        true => (&Parameter::ALL[..], "adders,spread"),
+        false => (&Parameter::GENERATOR[..], "adders,ramp_share"),
+    };
+    let mut stages = vec![(Space::over(every, market, agent), wide_budget)];
     if market.market.intervals <= MOST_ADDERS {
-        stages.push((Space::parse("adders,ramp_share", market, agent)?, wide_budget));
+        stages.push((Space::parse(by_interval, market, agent)?, wide_budget));
     }
     stages.insert(0, (Space::usual(market, agent), budget - stages.len() * wide_budget));
     Ok(stages)

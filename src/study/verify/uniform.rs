@@ -50,15 +50,11 @@ pub(super) fn judge(day: &Transcript, one_shot: Option<&Transcript>) -> Finding 
 /// have run that schedule. Self-scheduling at the one-shot LMP must show that it leaves just that.
 fn certify(day: &Transcript, best: &Transcript, finding: &mut Finding) -> f64 {
     let offered = |unit: &UnitLog| -> f64 {
-        unit.dispatch_mw
-            .iter()
-            .enumerate()
-            .map(|(at, &mw)| day.market.hours() * unit.offer.cost_at(at.into(), mw))
-            .sum()
+        (0..day.market.intervals).map(|at| day.market.hours() * unit.offered_cost(at)).sum()
     };
     let pairs = || day.units.iter().zip(&best.units);
     let least: f64 = pairs().map(|(unit, best)| offered(unit) - offered(best)).sum();
-    let reached: f64 = pairs().map(|(unit, best)| day.regret(&unit.offer, &best.lmp.prices, &unit.dispatch_mw)).sum();
+    let reached: f64 = pairs().map(|(unit, best)| day.regret(unit, &best.lmp)).sum();
     let at_lmp: f64 = day.units.iter().map(|unit| unit.lmp.loc).sum();
     let tolerance = day.market_tolerance().max(best.market_tolerance());
     for (margin, loc, price) in

@@ -28,6 +28,11 @@ impl Witness {
         let header = comment(&format!("{name}: {what}.")) + &comment(&format!("From the result folder: {replay}"));
         Self { path, replay, text: header + &market.to_toml() }
     }
+
+    /// Its path and text, for the result folder.
+    pub fn file(&self) -> (String, String) {
+        (self.path.clone(), self.text.clone())
+    }
 }
 
 pub(super) fn solver_flag(method: Method) -> &'static str {
