@@ -206,7 +206,10 @@ fn pin(window: &mut Window, unit: UnitId, pinned: usize, mw: f64) -> bool {
     })
 }
 
-/// Lets a bus go a little shorter than all of its demand, at a price too high to change the optimum.
+/// The limit on a bus's shortage stays put while its demand moves, so at a bus with no demand left to shed, LMP is the
+/// cost of a MW that must be served.
+///
+/// This lets a bus go a little shorter than all of its demand, at a price too high to change the optimum.
 /// Every perturbed window then has a solution.
 fn extend_shortage(window: &mut Window, slack: usize, by_mw: f64, price: f64) {
     for at in 0..window.len {
