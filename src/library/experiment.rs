@@ -160,7 +160,7 @@ impl<'a> Experiment<'a> {
         if days > MAX_MARKET_DAYS {
             return Err(Error::input(format!(
                 "this study would play up to {days} market days, and the limit is {MAX_MARKET_DAYS}. \
-                 Ask for fewer days, rules, agents or setup"
+                 Ask for fewer days, rules, agents or settings"
             )));
         }
         if days >= LONG_MARKET_DAYS || !matches!(options, StudyOptions::Run(_)) {

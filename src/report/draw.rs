@@ -36,6 +36,6 @@ fn draw(folder: &Folder<'_>) -> Result<String> {
     };
     without_panic(|| {
         let sections = studies::drawer(&folder.manifest.command).map_or(Ok(Vec::new()), |draw| draw(folder))?;
-        page::render(folder.manifest, conclusion, sections)
+        page::render(folder, conclusion, sections)
     })
 }

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::market::Rule;
 use crate::store::disk::cannot;
 use crate::store::names::MANIFEST;
-use crate::store::{Manifest, Stored, original_text};
+use crate::store::{AddedColumn, Manifest, ResultTable, Stored, original_text};
 
 const REMEDY: &str = "Restore it, or run the study again. Any earlier report is unchanged";
 
@@ -44,12 +44,19 @@ impl<'a> Folder<'a> {
         Self { path: Path::new(""), manifest: &result.manifest, source: Source::Memory(result) }
     }
 
-    /// Whether the result has this file. An earlier release, or a shorter log, writes fewer.
-    pub fn has(&self, file: &str) -> bool {
+    /// The names of its CSV files.
+    pub fn tables(&self) -> Vec<String> {
         match self.source {
-            Source::Memory(result) => result.tables.iter().any(|table| table.file() == file),
-            _ => self.manifest.files.iter().any(|record| record.path == file),
+            Source::Memory(result) => result.tables.iter().map(ResultTable::file).collect(),
+            _ => {
+                self.manifest.files.iter().map(|file| file.path.clone()).filter(|path| path.ends_with(".csv")).collect()
+            }
         }
+    }
+
+    /// Whether the result has this table. An earlier release, or a shorter log, writes fewer.
+    pub fn has(&self, file: &str) -> bool {
+        self.tables().iter().any(|table| table == file)
     }
 
     /// One of the study's options.
@@ -61,7 +68,7 @@ impl<'a> Folder<'a> {
         Error::input(format!("plan.{key} is damaged ({why}). {REMEDY}")).at(self.path.join(MANIFEST).display())
     }
 
-    /// Hands these columns of every row to `take`.
+    /// Hands these columns of every row to `take`. One that an earlier release never measured is empty.
     pub fn read<const N: usize>(
         &self,
         file: &str,
@@ -82,13 +89,22 @@ impl<'a> Folder<'a> {
         let damaged = |why: String| Error::input(format!("{}: {why}. {REMEDY}", path.display()));
         let unreadable = |error: csv::Error| damaged(error.to_string());
         let mut reader = csv::ReaderBuilder::new().buffer_capacity(1 << 16).from_reader(self.open(file)?);
-        let (header, mut places) = (reader.headers().map_err(unreadable)?, [0; N]);
+        let header = reader.headers().map_err(unreadable)?;
+        let mut places = [0; N];
+        let mut added = Vec::new();
         for (place, column) in places.iter_mut().zip(columns) {
-            let found = header.iter().position(|name| name == column);
-            *place = found.ok_or_else(|| damaged(format!("it has no column {column}")))?;
+            *place = match header.iter().position(|name| name == column) {
+                Some(found) => found,
+                None if self.manifest.is_from_earlier_release() => {
+                    added.push(AddedColumn::new(column, header));
+                    header.len() + added.len() - 1
+                }
+                None => return Err(damaged(format!("it has no column {column}"))),
+            };
         }
         let mut record = csv::StringRecord::new();
         while reader.read_record(&mut record).map_err(unreadable)? {
+            added.iter().for_each(|column| record.push_field(&column.field(&record)));
             let line = || record.position().map_or(0, csv::Position::line);
             let wants_more = take(places.map(|place| Field(&record[place])));
             if !wants_more.map_err(|error| damaged(format!("line {}: {error}", line())))? {

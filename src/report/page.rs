@@ -5,9 +5,9 @@ use minijinja::{Environment, context};
 use serde::Serialize;
 
 use super::chart::{Chart, css, rule_colour};
+use super::folder::Folder;
 use crate::error::{Error, Result};
 use crate::market::Rule;
-use crate::store::Manifest;
 use crate::store::names::REPORT;
 use crate::study::words::grouped;
 use crate::study::{Conclusion, Summary};
@@ -137,7 +137,8 @@ fn fit_charts(sections: &mut [Section]) {
     }
 }
 
-pub(super) fn render(manifest: &Manifest, conclusion: &Conclusion, mut sections: Vec<Section>) -> Result<String> {
+pub(super) fn render(folder: &Folder<'_>, conclusion: &Conclusion, mut sections: Vec<Section>) -> Result<String> {
+    let manifest = folder.manifest;
     fit_charts(&mut sections);
     sections.retain(|section| !(section.figures.is_empty() && section.verdicts.is_empty() && section.text.is_empty()));
     let verdicts: Vec<&Verdict> = sections.iter().flat_map(|section| &section.verdicts).collect();
@@ -149,7 +150,7 @@ pub(super) fn render(manifest: &Manifest, conclusion: &Conclusion, mut sections:
         version => manifest.version.as_str(),
         seed => manifest.seed,
         inputs => Serde(&manifest.inputs),
-        files => Serde(manifest.files.iter().map(|file| &file.path).filter(|path| path.ends_with(".csv")).collect::<Vec<_>>()),
+        files => Serde(folder.tables()),
         headline => conclusion.headline.as_str(),
         warnings => Serde(&conclusion.warnings),
         details => Serde(conclusion.details.iter().filter(is_new).collect::<Vec<_>>()),

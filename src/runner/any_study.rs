@@ -21,6 +21,9 @@ pub(crate) trait AnyPlan: Sync {
 
     fn to_json(&self) -> Result<Value>;
 
+    /// An earlier release's plan of the same kind, as this release would record it.
+    fn reread(&self, earlier: &Value) -> Option<Value>;
+
     /// The conclusion counts only if every job has a sound tally.
     fn conclude_from(&self, tallies: Lines<'_>, sink: &mut dyn Sink) -> Result<Conclusion>;
 }
@@ -47,6 +50,10 @@ impl<P: Plan> AnyPlan for P {
 
     fn to_json(&self) -> Result<Value> {
         serde_json::to_value(self).map_err(|error| Error::failure(format!("cannot record the plan: {error}")))
+    }
+
+    fn reread(&self, earlier: &Value) -> Option<Value> {
+        P::deserialize(earlier).ok()?.to_json().ok()
     }
 
     fn conclude_from(&self, lines: Lines<'_>, sink: &mut dyn Sink) -> Result<Conclusion> {

@@ -150,6 +150,11 @@ impl Manifest {
         P::deserialize(&self.plan).map_err(|error| Error::input(format!("the plan in {MANIFEST} is damaged ({error})")))
     }
 
+    pub fn is_from_earlier_release(&self) -> bool {
+        let numbers = |version: &str| version.split('.').map(|part| part.parse().ok()).collect::<Option<Vec<u64>>>();
+        numbers(&self.version).is_some_and(|own| Some(own) < numbers(VERSION))
+    }
+
     pub fn unknown_command(&self) -> Error {
         Error::input(format!("it is from `{}`, which this truebid lacks. Install a newer one", self.command))
     }

@@ -1,12 +1,15 @@
 //! Joining shards into the result that one process would have written.
 
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use super::columns::append_widened;
+use super::disk::cannot;
 use super::finish::{self, Draft, Draw};
 use super::logs::Logs;
 use super::manifest::{FileRecord, Manifest, VERSION};
-use super::names::MANIFEST;
+use super::names::{MANIFEST, TALLIES};
 use super::workspace::Workspace;
 use crate::error::{Error, Result};
 use crate::runner::{AnyPlan, Shard};
@@ -44,7 +47,8 @@ pub(crate) fn merge(
     let mut logs = Logs::new(&workspace, &tables, false);
     manifest.solver = SolverCounts::default();
     for part in &parts {
-        append(part, &mut logs).map_err(|error| if error.is_bad_input() { error.followed_by(REDO) } else { error })?;
+        let appended = append(part, &mut logs, manifest.is_from_earlier_release());
+        appended.map_err(|error| if error.is_bad_input() { error.followed_by(REDO) } else { error })?;
         manifest.solver += part.solver;
     }
     finish::finish(&*plan, manifest, &mut logs, &Draft { workspace: &workspace, overwrite, draw })
@@ -89,9 +93,9 @@ fn read_shard(folder: &Path) -> Result<(Shard, Manifest)> {
             "{shown} is a whole result, not a shard. Merge only folders made with --shard"
         )));
     };
-    if manifest.version != VERSION {
+    if manifest.version != VERSION && !manifest.is_from_earlier_release() {
         return Err(Error::input(format!(
-            "{shown} was written by truebid {}, and this is {VERSION}. Run and merge all shards with one version",
+            "{shown} was written by truebid {}, and this is {VERSION}. Merge it with that version or a later one",
             manifest.version
         )));
     }
@@ -117,11 +121,17 @@ fn refuse_gaps(parts: &BTreeMap<u32, Part<'_>>, count: u32) -> Result<()> {
     }
 }
 
-fn append(part: &Part<'_>, logs: &mut Logs) -> Result<()> {
+fn append(part: &Part<'_>, logs: &mut Logs, may_lack_columns: bool) -> Result<()> {
     for file in &part.files {
         let Some(log) = logs.all().find(|log| log.name == file.path) else {
             return Err(Error::input(format!("{} is no table of this study", part.folder.join(&file.path).display())));
         };
+        if may_lack_columns && log.name != TALLIES {
+            file.check(part.folder)?;
+            let path = part.folder.join(&file.path);
+            append_widened(File::open(&path).map_err(cannot("read", &path))?, &path, log)?;
+            continue;
+        }
         let mut header = log.header.len();
         file.read_checked(part.folder, |piece| {
             let skipped = header.min(piece.len());

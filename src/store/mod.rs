@@ -1,6 +1,7 @@
 //! Where results are kept: in memory, or in a folder with its manifest, checkpoints and shards.
 
 mod cell;
+mod columns;
 pub(crate) mod disk;
 mod files;
 mod finish;
@@ -20,9 +21,11 @@ mod swap;
 mod table;
 #[cfg(test)]
 mod tests;
+mod upgrade;
 mod workspace;
 
 pub(crate) use cell::original_text;
+pub(crate) use columns::AddedColumn;
 pub(crate) use files::write_files;
 pub(crate) use manifest::{Inputs, Manifest};
 pub(crate) use memory::run_in_memory;

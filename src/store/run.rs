@@ -7,9 +7,10 @@ use super::finish::{self, Draft, Draw};
 use super::journal::Journal;
 use super::logs::Logs;
 use super::manifest::{Inputs, Manifest};
+use super::upgrade;
 use super::workspace::Workspace;
 use crate::error::{Error, Result};
-use crate::runner::{AnyStudy, Recorder, Runner, Shard};
+use crate::runner::{AnyPlan, AnyStudy, Recorder, Runner, Shard};
 use crate::world::Message;
 
 /// The folder that a study is written to as it runs, with checkpoints.
@@ -44,13 +45,24 @@ pub(crate) fn run_into_folder(
     let manifest = Manifest::new(study.any_plan(), inputs, options.shard)?;
     let workspace = Workspace::claim(&options.path)?;
     if options.resume
-        && let Some(finished) = already_finished(&workspace, &manifest, options.overwrite)?
+        && let Some(finished) = already_finished(&workspace, study.any_plan(), &manifest, options.overwrite)?
     {
         return Ok(finished);
     }
     let tables = study.any_plan().distinct_tables();
     let logs = Logs::new(&workspace, &tables, options.shard.is_some());
     finish::check_out(&workspace, &tables, options.shard.is_some(), options.overwrite)?;
+    if options.resume && workspace.has_progress() {
+        let begun = Journal::study(&workspace)?;
+        if begun.is_from_earlier_release() {
+            // Only the plan may differ, since a release may lay out the same options as other jobs.
+            let rest = Manifest { version: manifest.version.clone(), plan: manifest.plan.clone(), ..begun.clone() };
+            refuse_changes(&workspace, &manifest, &rest)?;
+            if let Some(warning) = upgrade::take_over(&workspace, &begun, study.any_plan(), &manifest)? {
+                runner.control.tell(Message::Warning(warning));
+            }
+        }
+    }
     let (manifest, journal) = if options.resume && workspace.has_progress() {
         // The stored manifest keeps the input paths that an unbroken run would have recorded.
         let begun = Journal::study(&workspace)?;
@@ -66,9 +78,15 @@ pub(crate) fn run_into_folder(
 }
 
 /// The stored result, if `--out` already holds this very study, intact.
-fn already_finished(workspace: &Workspace, wanted: &Manifest, overwrite: bool) -> Result<Option<Manifest>> {
+fn already_finished(
+    workspace: &Workspace,
+    plan: &dyn AnyPlan,
+    wanted: &Manifest,
+    overwrite: bool,
+) -> Result<Option<Manifest>> {
     let Ok(stored) = Manifest::read(workspace.out()) else { return Ok(None) };
-    let same = refuse_changes(workspace, wanted, &stored).and_then(|()| {
+    let restated = stored.is_from_earlier_release().then(|| upgrade::restated(&stored, plan, wanted));
+    let same = refuse_changes(workspace, wanted, restated.as_ref().unwrap_or(&stored)).and_then(|()| {
         let intact = stored.files.iter().try_for_each(|file| file.check(workspace.out()));
         intact.map_err(|error| error.followed_by("Add --overwrite to run the study again"))
     });

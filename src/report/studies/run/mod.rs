@@ -29,7 +29,7 @@ pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
     let mut earnings = Section::new("Who earns what");
     money::by_agent(folder, &rules, days, &mut earnings)?;
     let (worst_day, loc) = money::by_day(folder, &rules, (days, reach), &mut earnings)?;
-    if !folder.option::<bool>("logs_intervals")? {
+    if !folder.has("intervals.csv") {
         let why = "This study ran with --log days, which keeps no record of each interval. Run it without that flag \
                    to see the dispatch and the prices.";
         return Ok(vec![earnings, Section::saying("Dispatch and prices", why)]);
