@@ -1,8 +1,10 @@
 //! The subcommands, and the exit status.
 
 use std::ffi::OsString;
+use std::num::{ParseFloatError, ParseIntError};
 use std::process::ExitCode;
 
+use clap::error::ContextKind;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::outcome::Outcome;
@@ -57,6 +59,7 @@ pub fn run_command_line_with(arguments: impl IntoIterator<Item = impl Into<OsStr
     let command = match Arguments::try_parse_from(arguments.into_iter().map(Into::into)) {
         Ok(arguments) => arguments.command,
         Err(usage) => {
+            let usage = with_number_advice(usage);
             let _ = usage.print();
             return if usage.use_stderr() { 2 } else { 0 };
         }
@@ -69,6 +72,19 @@ pub fn run_command_line_with(arguments: impl IntoIterator<Item = impl Into<OsStr
             if error.is_bad_input() { 2 } else { 1 }
         }
     }
+}
+
+/// Rust's own words for a bad number do not say what to write.
+fn with_number_advice(usage: clap::Error) -> clap::Error {
+    let advice = match std::error::Error::source(&usage) {
+        Some(cause) if cause.is::<ParseIntError>() => "Use a whole number that is not negative, in digits alone",
+        Some(cause) if cause.is::<ParseFloatError>() => "Use a plain number, such as 0.5",
+        _ => return usage,
+    };
+    let (Some(flag), Some(value)) = (usage.get(ContextKind::InvalidArg), usage.get(ContextKind::InvalidValue)) else {
+        return usage;
+    };
+    clap::Error::raw(usage.kind(), format!("invalid value '{value}' for '{flag}'. {advice}\n"))
 }
 
 fn execute(command: Command, registry: Registry) -> Result<Outcome> {

@@ -110,7 +110,8 @@ impl Journal {
     /// Moves on to the checkpoint in `line`, if it is whole and the logs match it.
     fn accept(&mut self, line: &[u8]) -> Result<bool> {
         let whole = line.strip_suffix(b"\n").and_then(|line| serde_json::from_slice::<Checkpoint>(line).ok());
-        let Some(checkpoint) = whole else { return Ok(false) };
+        let logs = self.logs.all().count();
+        let Some(checkpoint) = whole.filter(|checkpoint| checkpoint.logs.len() == logs) else { return Ok(false) };
         let mut found = Vec::new();
         for (log, (length, sha256)) in self.logs.all().zip(&checkpoint.logs) {
             let fingerprint = log.read_on_to(*length)?;

@@ -138,7 +138,10 @@ impl ResultTable {
                     (Some(count), _) => KeptCell::Count(count),
                     (_, Some(number)) if number == rounded(number) && !field.contains('e') => KeptCell::Number(number),
                     (_, Some(number)) => KeptCell::Exact(number),
-                    _ => labels.keep(Cell::Text(original_text(field)), None),
+                    _ => match number_list(field).filter(|_| *kind == ColumnKind::Number) {
+                        Some(numbers) => KeptCell::List(Arc::new(numbers)),
+                        None => labels.keep(Cell::Text(original_text(field)), None),
+                    },
                 });
             }
         }
@@ -206,6 +209,11 @@ impl ResultTable {
         let place = names().position(|column| column == name).ok_or_else(unknown)?;
         Ok((self.kinds[place], self.cells.iter().skip(place).step_by(self.columns.len())))
     }
+}
+
+/// A value for each interval, as in `0:2:5`.
+fn number_list(field: &str) -> Option<Vec<f64>> {
+    original_text(field).split(':').map(|part| part.parse().ok().filter(|number: &f64| number.is_finite())).collect()
 }
 
 fn stem(file: &str) -> &str {

@@ -48,9 +48,11 @@ impl Source {
                 _ if self.0.contains_key(&inner) => module = inner,
                 _ if at == 0 => return None,
                 _ => {
-                    let mut passed_on = self.0.get(&module)?.iter().filter(|path| path.last() == Some(name));
-                    let origin = passed_on.find_map(|path| (module != from).then(|| self.definer(&module, path))?);
-                    return origin.or(Some(module));
+                    let is_child =
+                        |first: &String| self.0.contains_key(&[&module[..], std::slice::from_ref(first)].concat());
+                    let export =
+                        self.0.get(&module)?.iter().find(|path| path.last() == Some(name) && is_child(&path[0]));
+                    return export.and_then(|path| self.definer(&module, path)).or(Some(module));
                 }
             }
         }
@@ -61,20 +63,22 @@ impl Source {
         self.0[file].iter().filter_map(|path| self.definer(file, path)).filter(|other| other != file).collect()
     }
 
-    /// The files that lie on a circle of imports.
+    /// The imports that lie on a circle.
     fn circular(&self) -> Vec<String> {
         let imports: BTreeMap<_, _> = self.0.keys().map(|file| (file, self.imports(file))).collect();
-        let reaches_itself = |file: &&ModulePath| {
+        let reaches = |from: &ModulePath, to: &ModulePath| {
             let mut seen = BTreeSet::new();
-            let mut waiting: Vec<&ModulePath> = imports[*file].iter().collect();
+            let mut waiting = vec![from];
             while let Some(next) = waiting.pop() {
                 if seen.insert(next) {
                     waiting.extend(imports.get(next).into_iter().flatten());
                 }
             }
-            seen.contains(*file)
+            seen.contains(to)
         };
-        self.0.keys().filter(reaches_itself).map(|file| file.join("/")).collect()
+        let pairs = imports.iter().flat_map(|(&file, others)| others.iter().map(move |other| (file, other)));
+        let circular = pairs.filter(|(file, other)| reaches(other, file));
+        circular.map(|(file, other)| format!("{} imports {}", file.join("/"), other.join("/"))).collect()
     }
 }
 
@@ -124,7 +128,8 @@ fn folders_import_only_from_those_above() {
 
 #[test]
 fn no_files_import_each_other() {
-    assert_eq!(Source::read(&project("src"), &[]).circular(), [""; 0]);
+    let circular = Source::read(&project("src"), &[]).circular();
+    assert!(circular.is_empty(), "{circular:#?}");
 }
 
 #[test]
@@ -136,5 +141,8 @@ fn a_circle_through_a_re_export_is_noticed() {
         file("market/scheme", "fn name(rule: crate::market::Rule) {}"),
         file("market/other", "// use super::Rule;"),
     ];
-    assert_eq!(Source(files.into()).circular(), ["market/rule", "market/scheme"]);
+    assert_eq!(
+        Source(files.into()).circular(),
+        ["market/rule imports market/scheme", "market/scheme imports market/rule"]
+    );
 }

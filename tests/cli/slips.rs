@@ -38,7 +38,8 @@ fn refusals_name_the_next_step() {
     sandbox.refuse("run case5.m", &["truebid import"]);
     sandbox.refuse("run units.csv", &["[system]"]);
     sandbox.refuse("respond five-zones", &["--agent", "Highland"]);
-    sandbox.refuse("run duck-3 --days -1", &["--days", "from 1"]);
+    sandbox.refuse("run duck-3 --days -1", &["--days", "whole number"]);
+    sandbox.refuse("run duck-3 --days 0", &["--days is 0"]);
     sandbox.refuse("new duck-3 --out mine.toml", &["folder"]);
     assert!(!sandbox.path("mine.toml").exists());
 }

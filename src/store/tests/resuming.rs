@@ -91,11 +91,11 @@ fn resuming_names_what_changed() {
 }
 
 #[test]
-fn resuming_refuses_another_version_and_overwriting_starts_again() {
+fn resuming_refuses_a_later_version_and_overwriting_starts_again() {
     let (_home, out, partial) = scratch();
     assert_failed(run(&failing_at(9, 4), to(&out)), "--resume");
     let path = partial.join("study.json");
-    fs::write(&path, fs::read_to_string(&path).unwrap().replace(env!("CARGO_PKG_VERSION"), "0.0.1")).unwrap();
+    fs::write(&path, fs::read_to_string(&path).unwrap().replace(env!("CARGO_PKG_VERSION"), "99.0.0")).unwrap();
     assert_refused(run(&toy(9), resuming(&out)), "the truebid version");
     run(&toy(5), overwriting(&out)).unwrap();
     assert_eq!(contents(&out), unbroken(5));
