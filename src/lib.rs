@@ -41,6 +41,7 @@ pub use strategy::{Evening, Kind, Morning, Registry, SettingError, Settings, Str
 pub use study::equilibrium::EquilibriumOptions;
 pub use study::respond::{RespondOptions, Stance};
 pub use study::run::{RunLog, RunOptions};
+pub use study::screen::ScreenOptions;
 pub use study::sweep::SweepOptions;
 pub use study::tournament::{TournamentLog, TournamentOptions};
 pub use study::verify::{Claim, VerifyOptions};

@@ -8,7 +8,9 @@ use clap::error::ContextKind;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::outcome::Outcome;
-use super::{builtins, check, equilibrium, import, respond, results, run, speed, sweep, terminal, tournament, verify};
+use super::{
+    builtins, check, equilibrium, import, respond, results, run, screen, speed, sweep, terminal, tournament, verify,
+};
 use crate::error::Result;
 use crate::strategy::Registry;
 
@@ -27,6 +29,7 @@ struct Arguments {
 enum Command {
     Run(run::Flags),
     Respond(respond::Flags),
+    Screen(screen::Flags),
     Tournament(tournament::Flags),
     Equilibrium(equilibrium::Flags),
     Verify(verify::Flags),
@@ -91,6 +94,7 @@ fn execute(command: Command, registry: Registry) -> Result<Outcome> {
     match command {
         Command::Run(flags) => flags.execute(registry),
         Command::Respond(flags) => flags.execute(registry),
+        Command::Screen(flags) => flags.execute(registry),
         Command::Equilibrium(flags) => flags.execute(registry),
         Command::Verify(flags) => flags.execute(registry),
         Command::Sweep(flags) => flags.execute(registry),

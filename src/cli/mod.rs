@@ -14,6 +14,7 @@ mod progress;
 mod respond;
 mod results;
 mod run;
+mod screen;
 mod search;
 mod speed;
 mod sweep;

@@ -5,7 +5,7 @@ use clap::Args;
 use super::destination::Destination;
 use super::market::MarketFlags;
 use super::outcome::Outcome;
-use super::search::SearchFlags;
+use super::search::{DayFlags, SearchFlags};
 use crate::{Registry, RespondOptions, Result};
 
 /// Search for one agent's most profitable lie, or score a given one
@@ -22,23 +22,20 @@ pub(super) struct Flags {
     agent: Option<String>,
     #[command(flatten)]
     search: SearchFlags,
-    /// Score this bid in place of a search, as in adder=1,ramp_share=0.5 or adder=0:5:0
+    /// Score this bid in place of a search, as in adder=1,ramp_share=0.5, adder=0:5:0 or UNIT.capacity_share=0
     #[arg(long = "try", value_name = "BID", conflicts_with_all = ["search", "budget", "search_days"])]
     bid: Option<String>,
-    /// Days on which the gain is measured, where days differ [default: 60]
-    #[arg(long, value_name = "N")]
-    days: Option<u64>,
-    /// Other days, which the search sees [default: 20]
-    #[arg(long, value_name = "N")]
-    search_days: Option<u64>,
+    #[command(flatten)]
+    days: DayFlags,
     #[command(flatten)]
     destination: Destination,
 }
 
 impl Flags {
     pub fn execute(self, registry: Registry) -> Result<Outcome> {
-        let Self { agent, days, search_days, search: SearchFlags { stance, search, budget }, .. } = self;
-        let options = RespondOptions { agent, stance, search, budget, r#try: self.bid, days, search_days };
+        let SearchFlags { stance, search, budget } = self.search;
+        let DayFlags { days, search_days } = self.days;
+        let options = RespondOptions { agent: self.agent, stance, search, budget, r#try: self.bid, days, search_days };
         self.destination.run(self.market.experiment(registry), options)
     }
 }

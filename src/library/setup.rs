@@ -42,6 +42,7 @@ impl Setup {
         let study: Box<dyn AnyStudy> = match options {
             StudyOptions::Run(options) => Box::new(options.prepare(lab)?),
             StudyOptions::Respond(options) => Box::new(options.prepare(lab)?),
+            StudyOptions::Screen(options) => Box::new(options.prepare(lab)?),
             StudyOptions::Tournament(options) => Box::new(options.prepare(lab)?),
             StudyOptions::Equilibrium(options) => Box::new(options.prepare(lab)?),
             StudyOptions::Verify(options) => Box::new(options.prepare(lab)?),

@@ -9,6 +9,7 @@ use crate::study::Plan;
 use crate::study::equilibrium::{EquilibriumOptions, EquilibriumPlan};
 use crate::study::respond::{RespondOptions, RespondPlan};
 use crate::study::run::{RunOptions, RunPlan};
+use crate::study::screen::{ScreenOptions, ScreenPlan};
 use crate::study::sweep::{SweepOptions, SweepPlan};
 use crate::study::tournament::{TournamentOptions, TournamentPlan};
 use crate::study::verify::{VerifyOptions, VerifyPlan};
@@ -42,6 +43,7 @@ macro_rules! studies {
 studies! {
     Run(RunOptions, RunPlan),
     Respond(RespondOptions, RespondPlan),
+    Screen(ScreenOptions, ScreenPlan),
     Tournament(TournamentOptions, TournamentPlan),
     Equilibrium(EquilibriumOptions, EquilibriumPlan),
     Verify(VerifyOptions, VerifyPlan),

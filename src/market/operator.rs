@@ -1,9 +1,11 @@
 //! The operator, who clears each interval from offers alone.
 
-use super::frp;
+use std::sync::Arc;
+
+use super::{PastDay, frp};
 use crate::error::Result;
 use crate::model::{BusId, IntervalId, MarketDesign, Network, Offer, TiSlice, UnitId, WindowLength};
-use crate::solver::{BatteryState, Method, RampNeed, ReserveWindow, Solution, Solver, Window};
+use crate::solver::{BatteryState, Method, OfferChange, RampNeed, ReserveWindow, Solution, Solver, Window};
 
 pub(crate) struct Operator {
     design: MarketDesign,
@@ -11,6 +13,9 @@ pub(crate) struct Operator {
     pub solver: Solver,
     problem: Problem,
     interval: IntervalId,
+    /// The same day as it cleared with other offers, and how today's differ.
+    pub past_day: Option<Arc<PastDay>>,
+    changes: Vec<OfferChange>,
 }
 
 enum Problem {
@@ -38,7 +43,15 @@ impl Operator {
             false => Problem::LookAhead(Window::default()),
         };
         let solver = Solver::new(network, method)?;
-        Ok(Self { design: design.clone(), buses: network.buses.len(), solver, problem, interval: IntervalId::FIRST })
+        Ok(Self {
+            design: design.clone(),
+            buses: network.buses.len(),
+            solver,
+            problem,
+            interval: IntervalId::FIRST,
+            past_day: None,
+            changes: Vec::new(),
+        })
     }
 
     /// How many intervals of demand it wants to see at `interval`, of the `known` that the day has.
@@ -63,13 +76,21 @@ impl Operator {
         self.interval = interval;
         if interval == IntervalId::FIRST {
             self.solver.forget();
+            self.changes.clear();
+            self.changes.extend(self.past_day.iter().flat_map(|past| past.changes(offers)));
         }
         match &mut self.problem {
             Problem::LookAhead(_) if interval > IntervalId::FIRST && self.design.window == WindowLength::OneShot => {}
             Problem::LookAhead(window) => {
                 window.reset(interval.index(), self.buses, demand);
                 window.fill(&self.design, &offers.raw, &starts.raw);
-                self.solver.solve(window)?;
+                let precedent = self.past_day.as_ref().and_then(|past| past.windows.get(interval.index()));
+                if let Some(precedent) = precedent {
+                    self.solver.start_from(&precedent.solution);
+                }
+                if !precedent.is_some_and(|precedent| precedent.holds_for(window, &starts.raw, &self.changes)) {
+                    self.solver.solve(window)?;
+                }
             }
             Problem::RampAwards(reserve, need) => {
                 let (now, next) = demand.split_at(self.buses);

@@ -73,7 +73,8 @@ impl SelfScheduler {
     /// the declared limits earns than `schedule`.
     pub fn regret(&mut self, offer: &Offer, prices: PriceSignal<'_>, schedule: &[f64]) -> f64 {
         let describe = |at: usize, pieces: &mut Vec<Piece>| prices.describe(offer, IntervalId::new(at), pieces);
-        let best = self.generator.best(schedule.len(), (offer.initial_mw, offer.ramp), describe);
+        let best =
+            self.generator.best(schedule.len(), offer.initial_mw, |at| offer.ramp(IntervalId::new(at)), describe);
         let gain = |(at, (&best, &actual))| prices.surplus(offer, at, best) - prices.surplus(offer, at, actual);
         IntervalId::all(schedule.len()).zip(best.iter().zip(schedule)).map(gain).sum()
     }

@@ -12,8 +12,6 @@ pub(crate) struct Offer {
     pub capacity_mw: Series,
     /// The limits on the step into each interval. The last also stands for all later ones.
     pub ramps: Vec<Ramp>,
-    /// Into the first interval.
-    pub ramp: Ramp,
     pub initial_mw: Option<f64>,
     /// A battery's declared store. It charges on the cost's first step, and discharges on the second.
     pub storage: Option<Storage>,
@@ -58,7 +56,6 @@ impl Offer {
             adder: bid.adder.clone(),
             min_mw,
             capacity_mw,
-            ramp: ramps[0],
             ramps,
             initial_mw: unit.initial_mw,
             storage,

@@ -26,13 +26,15 @@ impl SelfSchedule {
     /// The schedule with the largest surplus.
     ///
     /// `describe(interval, pieces)` appends that interval's marginal surplus, falling and reaching
-    /// up without end, and returns its limits.
+    /// up without end, and returns its limits. `ramp_into(interval)` limits the step into it.
     pub fn best(
         &mut self,
         intervals: usize,
-        (start, ramp): (Option<f64>, Ramp),
+        start: Option<f64>,
+        ramp_into: impl Fn(usize) -> Ramp,
         mut describe: impl FnMut(usize, &mut Vec<Piece>) -> (f64, f64),
     ) -> &[f64] {
+        let ramp = ramp_into(0);
         let (mut low, mut high) = start.map_or((f64::MIN, f64::MAX), |start| (start - ramp.down, start + ramp.up));
         self.widened.clear();
         self.widened.push(Piece { up_to: f64::INFINITY, intercept: 0.0, slope: 0.0 });
@@ -44,11 +46,13 @@ impl SelfSchedule {
             self.add_today(low, high);
             let peak = self.peak(low);
             self.schedule.push(peak);
+            let ramp = ramp_into(interval + 1);
             self.widen(low, peak, ramp);
             (low, high) = (low - ramp.down, high + ramp.up);
         }
         for interval in (1..intervals).rev() {
             let next = self.schedule[interval];
+            let ramp = ramp_into(interval);
             self.schedule[interval - 1] = min(max(self.schedule[interval - 1], next - ramp.up), next + ramp.down);
         }
         &self.schedule

@@ -11,6 +11,7 @@ mod record;
 pub(crate) mod respond;
 pub(crate) mod run;
 mod sample;
+pub(crate) mod screen;
 mod season;
 mod size;
 pub(crate) mod speed;

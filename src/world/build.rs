@@ -104,7 +104,7 @@ fn pricers(scenario: &Arc<Scenario>, rules: &[Rule], engine: Engine<'_>) -> Resu
             let solver = Solver::new(&scenario.network, engine.method)?;
             let new_day = engine.registry.schemes().maker(kind, scenario)?;
             let prices = Prices::new(scenario);
-            pricers.push(Pricer { kind, scheme: new_day(), new_day, solver, prices, is_active: true });
+            pricers.push(Pricer { kind, scheme: new_day(), new_day, solver, prices });
         }
     }
     Ok(pricers)

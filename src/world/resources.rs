@@ -91,7 +91,6 @@ pub(crate) struct Pricer {
     pub scheme: Box<dyn Scheme>,
     pub solver: Solver,
     pub prices: Prices,
-    pub is_active: bool,
 }
 
 /// One pricer for each scheme among the rules.

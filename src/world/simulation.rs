@@ -11,7 +11,7 @@ use super::resources::{Bids, Clock, Dispatch, Pricers, Setup, Submissions};
 use super::systems::{evening, morning, real_time};
 use super::{Control, Date, Day, Engine, build};
 use crate::error::Result;
-use crate::market::{Clearing, Rule};
+use crate::market::{Clearing, PastDay, Rule};
 use crate::model::{AgentId, Bid, IntervalId, Scenario, TiVec};
 use crate::solver::SolverCounts;
 use crate::strategy::Strategy;
@@ -84,12 +84,17 @@ impl Simulation {
         }
     }
 
-    /// Saves time by pricing only `rule` and settling only `agent`, where one is given.
-    /// What is left out keeps stale values, which must not be read.
-    pub fn narrow(&mut self, rule: Option<Rule>, agent: Option<AgentId>) {
-        let mut pricers = self.world.resource_mut::<Pricers>();
-        pricers.only_agent = agent;
-        pricers.all.iter_mut().for_each(|pricer| pricer.is_active = rule.is_none_or(|rule| rule.scheme == pricer.kind));
+    /// Saves time by settling only `agent`, where one is given. The others keep stale accounts, which must not be read.
+    pub fn settle_only(&mut self, agent: Option<AgentId>) {
+        self.world.resource_mut::<Pricers>().only_agent = agent;
+    }
+
+    /// Plays a day that `past` saw with other bids. The result is the same, but only the windows that change are solved.
+    pub fn play_again(&mut self, date: Date, past: &Arc<PastDay>) -> Result<Day<'_>> {
+        self.world.resource_mut::<Dispatch>().operator.past_day = Some(Arc::clone(past));
+        let played = self.play(date).map(drop);
+        self.world.resource_mut::<Dispatch>().operator.past_day = None;
+        played.map(|()| self.last_day())
     }
 
     pub fn play(&mut self, date: Date) -> Result<Day<'_>> {

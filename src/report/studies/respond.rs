@@ -1,17 +1,15 @@
 //! `respond`: profit against each searched parameter, and where the gain comes from.
 
-use super::bids::{ByView, STANCES, axis_title, by_stance, filled, mark_bids};
-use super::surface;
+use super::bids::{ByView, STANCES, axis_title, mark_bids};
+use super::{lie, surface};
 use crate::error::Result;
 use crate::market::Rule;
-use crate::report::chart::{
-    Bar, Chart, GREY, Mark, Panel, Pen, Point, Scale, Trace, bar_chart, extent, line_chart, rule_colour,
-};
+use crate::report::chart::{Chart, GREY, Mark, Panel, Pen, Point, Scale, Trace, extent, line_chart, rule_colour};
 use crate::report::folder::{Folder, Named, entry};
 use crate::report::page::Section;
 use crate::report::pool::{ByDay, largest, shown_note};
 use crate::study::respond::Calendar;
-use crate::study::words::{amount, counted, dollars};
+use crate::study::words::{counted, dollars};
 
 const MOST_PARAMETERS: usize = 6;
 const MOST_PANELS: usize = 96;
@@ -66,11 +64,14 @@ pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
         gains.text =
             format!("One bid was scored. Leave out --try to search, and to see profit against the bid. {STANCES}");
     }
-    sources(folder, &agent, &mut gains)?;
-    if calendar.score.count > 1 {
-        daily(folder, &agent, calendar.score.count, &mut gains)?;
+    lie::split(folder, &agent, &mut gains)?;
+    let mut days = 0;
+    folder.read("responses.csv", ["days"], |[count]| count.count().map(|count| days = count))?;
+    if days > 1 {
+        daily(folder, &agent, days, &mut gains)?;
     }
-    Ok(vec![curves(&agent, &cuts, &searched)?, surface::section(folder, &agent, &cuts, &searched)?, gains])
+    let surface = surface::section(folder, &agent, &cuts, !calendar.is_exact())?;
+    Ok(vec![curves(&agent, &cuts, &searched)?, surface, lie::example(folder, &agent)?, gains])
 }
 
 /// By parameter.
@@ -132,27 +133,6 @@ fn curves(agent: &str, cuts: &Named<ByView<Cut>>, searched: &str) -> Result<Sect
         section.show(Chart { height: 200, keys, ..chart }, caption + y.note())?;
     }
     Ok(section)
-}
-
-fn sources(folder: &Folder<'_>, agent: &str, section: &mut Section) -> Result<()> {
-    const LABELS: [&str; 4] = ["whole gain", "from prices", "from uplift", "from output"];
-    let (mut sets, mut rows) = (by_stance(), Vec::new());
-    let columns = ["rule", "stance", "bid", "gain", "gain_from_prices", "gain_from_uplift", "gain_from_output"];
-    folder.read("responses.csv", columns, |[rule, stance, bid, parts @ ..]| {
-        let mut row = vec![stance.text().to_owned(), rule.text().into()];
-        for (label, part) in LABELS.into_iter().zip(parts) {
-            entry(&mut sets, stance.text()).push(Bar::new(label, rule.rule()?, part.number()?));
-            row.push(amount(part.number()?));
-        }
-        rows.push([row, vec![bid.text().chars().take(2_000).collect()]].concat());
-        Ok(())
-    })?;
-    let chart = bar_chart(&format!("Gain of {agent} over truthful bidding"), "Gain ($/day)", &filled(sets), true);
-    let caption = "The three parts add up to the whole gain. A lie can move the prices that the agent is paid, its \
-                   uplift, or what it produces. The last part is net of penalties.";
-    let header = [&["stance", "rule"], &LABELS[..], &["bid"]].concat();
-    section.show(chart, caption)?.with_numbers("The parts in $ per day, and the bids", &header, rows);
-    Ok(())
 }
 
 fn daily(folder: &Folder<'_>, agent: &str, days: u64, section: &mut Section) -> Result<()> {

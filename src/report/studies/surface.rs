@@ -58,7 +58,12 @@ fn greatest(gains: &[(Point, f64)], across: &Cells, up: &Cells) -> Vec<([Point; 
     cells.into_iter().map(|((row, column), gain)| (corners(row, column), gain)).collect()
 }
 
-pub(super) fn section(folder: &Folder<'_>, agent: &str, cuts: &Named<ByView<Cut>>, searched: &str) -> Result<Section> {
+pub(super) fn section(
+    folder: &Folder<'_>,
+    agent: &str,
+    cuts: &Named<ByView<Cut>>,
+    is_sampled: bool,
+) -> Result<Section> {
     let (mut section, mut views, mut names) = (Section::new("Two lies at once"), ByView::default(), None);
     let columns = ["rule", "stance", "x_parameter", "y_parameter", "x", "y", "gain"];
     folder.read("surface.csv", columns, |[rule, stance, x_name, y_name, x, y, gain]| {
@@ -97,6 +102,7 @@ pub(super) fn section(folder: &Folder<'_>, agent: &str, cuts: &Named<ByView<Cut>
     if across.values_per_cell * up.values_per_cell > 1 {
         caption += &format!(" A cell shows the best of up to {} bids.", across.values_per_cell * up.values_per_cell);
     }
+    let searched = if is_sampled { ", as the search's first days estimate it" } else { "" };
     let chart = views.chart(format!("Gain of {agent} in $/day, by {x_name} and {y_name}{searched}"), panels);
     section.show(Chart { height: 220, keys: shades.keys(), ..chart }, caption)?;
     Ok(section)

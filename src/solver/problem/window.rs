@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::battery::{Battery, BatteryOffer};
-use crate::model::{IntervalId, MarketDesign, Offer, Step, step_prices, step_total};
+use crate::model::{IntervalId, MarketDesign, Offer, Ramp, Step, step_prices, step_total};
 
 /// One device's output in one interval.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -92,12 +92,7 @@ impl Window {
     }
 
     fn add_offer(&mut self, offer: &Offer, start: Option<f64>) {
-        let blank = IntervalOffer {
-            down: offer.ramp.down,
-            up: offer.ramp.up,
-            curvature: 2.0 * offer.cost.quadratic,
-            ..self.priced_offer(&offer.cost.steps)
-        };
+        let blank = IntervalOffer { curvature: 2.0 * offer.cost.quadratic, ..self.priced_offer(&offer.cost.steps) };
         self.devices.push(Device {
             bus: offer.bus.index(),
             start,
@@ -107,7 +102,8 @@ impl Window {
         let offer_in = |interval: usize| {
             let interval = IntervalId::new(interval);
             let (min, max) = offer.limits(interval);
-            IntervalOffer { min, max, adder: offer.adder.at(interval), size: max - min.min(0.0), ..blank }
+            let Ramp { up, down } = offer.ramp(interval);
+            IntervalOffer { min, max, down, up, adder: offer.adder.at(interval), size: max - min.min(0.0), ..blank }
         };
         if offer.is_steady() {
             self.offers.extend(std::iter::repeat_n(offer_in(0), self.len));

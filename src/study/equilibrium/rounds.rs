@@ -117,12 +117,17 @@ impl<'a> Game<'a> {
     ) -> Result<(Position, SolverCounts)> {
         let (trial, views) = (Trial::new(self.lab, player.agent, strategies, self.plan.days)?, [self.view]);
         let now = trial.mean(bid, &views)?[0];
-        let search =
-            Search { space: &player.space, views: &views, budget: player.budget, starts: std::slice::from_ref(bid) };
-        let best = search.run(&trial)?.0.remove(0);
-        let gain = best.score.profit - now.profit;
+        let (best, score) = if trial.gain_bound(self.view)? == Some(0.0) {
+            (Bid::truthful(), trial.mean(&Bid::truthful(), &views)?[0])
+        } else {
+            let starts = std::slice::from_ref(bid);
+            let search = Search { space: &player.space, views: &views, budget: player.budget, starts };
+            let found = search.run(&trial)?.0.remove(0);
+            (found.bid, found.score)
+        };
+        let gain = score.profit - now.profit;
         let (reply, open_gain) =
-            if gain > now.rounding().max(best.score.rounding()) { (best.bid, gain) } else { (bid.clone(), 0.0) };
+            if gain > now.rounding().max(score.rounding()) { (best, gain) } else { (bid.clone(), 0.0) };
         let tolerance = self.plan.tolerance.at(now.profit);
         Ok((Position { bid: bid.clone(), profit: now.profit, reply, open_gain, tolerance }, trial.work()))
     }

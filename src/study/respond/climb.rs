@@ -1,75 +1,94 @@
-//! One view's own stages: a swarm, climbs from the best peaks, and the plainest bid that earns as much.
+//! One aim's own stages: a swarm, climbs from the best peaks, and the plainest bid that earns as much.
 
 use argmin::core::Executor;
 use argmin::solver::neldermead::NelderMead;
 use argmin::solver::particleswarm::{Particle, ParticleSwarm};
 use rand::Rng;
 
-use super::Point;
-use super::compass::Compass;
+use super::compass::{Compass, Stride};
 use super::landscape::Landscape;
-use super::survey::{moved, odd_count};
+use super::space::moved;
+use super::{Axis, Point};
 use crate::error::{Error, Result};
-use crate::model::Bid;
 use crate::model::random::Random;
 
 const PARTICLES: usize = 16;
-/// About what one climb costs on each axis.
+/// About what one climb costs on each axis, to the grid's last digit and on sampled days.
 const CLIMB_PER_AXIS: usize = 35;
+const ROUGH_CLIMB_PER_AXIS: usize = 12;
+/// On sampled days a climb ends at this share of the gap between the survey's levels.
+const ROUGH_STRIDE: f64 = 1.0 / 24.0;
+const MOST_ROUGH_CLIMBS: usize = 4;
 /// A simplex helps on slanted ridges, but is slow in many dimensions.
 const MOST_SIMPLEX_AXES: usize = 6;
 
-pub(super) struct Climb<'a> {
-    pub land: &'a Landscape<'a>,
+pub(super) struct Climb<'a, 'b> {
+    pub land: &'b Landscape<'a, 'b>,
     /// The most candidates in all, the survey's included.
     pub budget: usize,
-    /// The survey's spacing.
-    pub spacing: f64,
+    /// Whether the days are a sample, so that the last digits of a gain are noise.
+    pub is_rough: bool,
 }
 
-impl Climb<'_> {
+impl Climb<'_, '_> {
     pub fn run(&self, rng: Random) -> Result<Point> {
         let size = self.land.space.axes.len();
-        if size > 1 {
+        if size > if self.is_rough { 3 } else { 1 } {
             self.swarm(self.left() / 4, rng)?;
         }
-        let reserve = self.left() * 2 / 5;
-        let starts = ((self.left() - reserve) / (CLIMB_PER_AXIS * size * size.min(2))).clamp(1, 24);
-        let peaks = self.land.peaks(starts, 1.01 * self.spacing);
+        let (reserve, starts) = match self.is_rough {
+            true => (self.left() / 4, (self.left() * 3 / 4 / (ROUGH_CLIMB_PER_AXIS * size)).min(MOST_ROUGH_CLIMBS)),
+            false => (self.left() * 2 / 5, (self.left() * 3 / 5 / (CLIMB_PER_AXIS * size * size.min(2))).min(24)),
+        };
+        let peaks = self.land.peaks(starts.max(1));
         for (done, peak) in peaks.iter().enumerate() {
-            self.land.allow((self.left() - reserve) / (peaks.len() - done));
+            self.land.allow(self.left().saturating_sub(reserve) / (peaks.len() - done));
             self.climb_from(peak)?;
         }
         self.cross_lines()
     }
 
+    /// One climb from the best candidate so far.
+    pub fn once(&self) -> Result<Point> {
+        self.land.allow(self.left());
+        self.climb_from(&self.land.best().point)?;
+        Ok(self.land.best().point)
+    }
+
     /// Goes on from `best` if one of `tips`, the answers under other rules and stances, beats it.
     pub fn follow(&self, best: &Point, tips: &[Point]) -> Result<Point> {
         self.land.allow(self.left());
-        tips.iter().for_each(|tip| _ = self.land.profit(tip));
+        self.land.start_from(best);
+        tips.iter().for_each(|tip| _ = self.land.full_merit(tip));
         if self.best_of(best) == *best {
             return Ok(best.clone());
         }
         self.land.allow(self.left() / 3);
-        self.climb_from(&self.land.best().0)?;
+        self.climb_from(&self.land.best().point)?;
         self.cross_lines()
     }
 
     /// A line through the best bid can cross a higher peak. The last lines are its profit curves.
     fn cross_lines(&self) -> Result<Point> {
-        let points = odd_count((self.left() / (4 * self.land.space.axes.len())).min(201));
+        let survey = self.land.survey;
+        let count = (self.left() / (4 * survey.hints.len())).min(201);
+        let lines = survey.hints.iter().zip(&survey.levels);
+        let lines: Vec<Vec<f64>> =
+            lines.map(|(hints, levels)| if self.is_rough { levels.0.clone() } else { hints.levels(count).0 }).collect();
         let mut best = self.plainest();
-        for _ in 0..8 {
+        for _ in 0..if self.is_rough { 2 } else { 8 } {
             self.land.allow(self.left());
-            for (index, axis) in self.land.space.axes.iter().enumerate() {
+            // The shares come first: they have few levels, and the budget may end before the last line does.
+            for (index, line) in lines.iter().enumerate().rev() {
                 let through = self.best_of(&best);
-                axis.evenly(points).for_each(|value| _ = self.land.profit(&moved(&through, index, value)));
+                self.land.start_from(&through);
+                line.iter().for_each(|&value| _ = self.land.merit(&moved(&through, index, value)));
             }
             if self.best_of(&best) == best {
                 break;
             }
-            self.land.allow(self.left() / 2);
-            self.climb_from(&self.land.best().0)?;
+            self.land.allow(if self.is_rough { self.left() } else { self.left() / 2 });
+            self.climb_from(&self.land.best().point)?;
             best = self.plainest();
         }
         Ok(best)
@@ -81,8 +100,8 @@ impl Climb<'_> {
 
     /// `point`, unless some candidate beats it by more than rounding.
     fn best_of(&self, point: &Point) -> Point {
-        let (best, score) = self.land.best();
-        if self.land.profit(point) >= score.profit - score.rounding() { point.clone() } else { best }
+        let best = self.land.best();
+        if self.land.merit(point) >= best.merit - best.rounding { point.clone() } else { best.point }
     }
 
     fn swarm(&self, candidates: usize, mut rng: Random) -> Result<()> {
@@ -91,11 +110,11 @@ impl Climb<'_> {
         }
         self.land.allow(candidates);
         let axes = &self.land.space.axes;
-        let mut places = self.land.peaks(PARTICLES / 2, 1.01 * self.spacing);
+        let mut places = self.land.peaks(PARTICLES / 2);
         places.resize_with(PARTICLES, || axes.iter().map(|axis| rng.random_range(axis.low..=axis.high)).collect());
         let particle = |place: Point| {
             let velocity = axes.iter().map(|axis| rng.random_range(-0.2..=0.2) * axis.width()).collect();
-            let cost = -self.land.profit(&place);
+            let cost = -self.land.merit(&place);
             Particle::new(place, cost, velocity)
         };
         let particles: Vec<_> = places.into_iter().map(particle).collect();
@@ -110,27 +129,37 @@ impl Climb<'_> {
     }
 
     fn climb_from(&self, start: &Point) -> Result<()> {
-        let (axes, rounding) = (&self.land.space.axes, self.land.best().1.rounding());
+        let axes = &self.land.space.axes;
+        let rounding = self.land.best().rounding;
+        let gaps = |point: &Point| -> Vec<f64> {
+            self.land.survey.levels.iter().zip(point).map(|(levels, &value)| levels.gap(value)).collect()
+        };
         let walk = |from: Point, reach: f64| {
-            let compass = Executor::new(self.land, Compass::new(axes, reach, rounding));
+            let stride = |(axis, (gap, &value)): (&Axis, (f64, &f64))| {
+                let least = if self.is_rough { axis.step_at(value).max(gap * ROUGH_STRIDE) } else { axis.step };
+                Stride { length: (reach * gap).max(least), least }
+            };
+            let strides = axes.iter().zip(gaps(&from).into_iter().zip(&from)).map(stride).collect();
+            self.land.start_from(&from);
+            let compass = Executor::new(self.land, Compass::new(axes, strides, rounding));
             let walked = compass.configure(|state| state.param(from.clone()).max_iters(200)).run().map_err(failed)?;
             Ok(walked.state.best_param.unwrap_or(from))
         };
-        let top: Point = walk(start.clone(), self.spacing / 2.0)?;
-        if (2..=MOST_SIMPLEX_AXES).contains(&axes.len()) && !self.land.is_spent() {
-            let corner = |(index, axis): (usize, &super::Axis)| {
-                let inwards = if top[index] > axis.low + axis.width() / 2.0 { -1.0 } else { 1.0 };
-                moved(&top, index, top[index] + inwards * self.spacing * axis.width())
+        let top: Point = walk(start.clone(), 0.5)?;
+        if !self.is_rough && (2..=MOST_SIMPLEX_AXES).contains(&axes.len()) && !self.land.is_spent() {
+            let corner = |(index, gap): (usize, f64)| {
+                let is_high = top[index] > axes[index].low + axes[index].width() / 2.0;
+                moved(&top, index, top[index] + if is_high { -gap } else { gap })
             };
-            let corners = axes.iter().enumerate().map(corner).chain([top.clone()]).collect();
+            let corners = gaps(&top).into_iter().enumerate().map(corner).chain([top.clone()]).collect();
             let simplex = NelderMead::new(corners).with_sd_tolerance(rounding).map_err(failed)?;
             let rounds = 40 * axes.len() as u64;
             let slid =
                 Executor::new(self.land, simplex).configure(|state| state.max_iters(rounds)).run().map_err(failed)?;
             if let Some(point) =
-                slid.state.best_param.filter(|point| self.land.profit(point) > self.land.profit(&top) + rounding)
+                slid.state.best_param.filter(|point| self.land.merit(point) > self.land.merit(&top) + rounding)
             {
-                walk(self.land.space.snap(&point), self.spacing / 16.0)?;
+                walk(self.land.space.snap(&point), 1.0 / 16.0)?;
             }
         }
         Ok(())
@@ -138,25 +167,31 @@ impl Climb<'_> {
 
     /// The best bid, with each parameter as truthful and as round as its profit allows.
     fn plainest(&self) -> Point {
+        let best = self.land.best();
+        if self.is_rough {
+            return best.point;
+        }
         self.land.allow(self.left().div_ceil(2));
-        let (space, (mut point, score)) = (self.land.space, self.land.best());
-        let origin = space.nearest(&Bid::truthful());
-        for (index, axis) in space.axes.iter().enumerate() {
-            let (lie, truth) = (point[index], origin[index]);
+        let space = self.land.space;
+        let mut point = best.point;
+        for (index, (axis, truth)) in space.axes.iter().zip(space.origin()).enumerate() {
+            let lie = point[index];
             // On a plateau these cut the lie down, which also takes it off the search's bound.
             let shares = [0.0, 0.01, 0.03, 0.1, 0.3, 0.6, 0.9];
-            let earns =
-                |value: &f64| self.land.profit(&moved(&point, index, *value)) >= score.profit - score.rounding();
+            let earns = |value: &f64| self.land.full_merit(&moved(&point, index, *value)) >= best.merit - best.rounding;
             let is_plateau = space.axes.len() <= MOST_SIMPLEX_AXES && earns(&axis.snap(truth + 0.9 * (lie - truth)));
             let smaller = shares[..if is_plateau { shares.len() } else { 1 }]
                 .iter()
                 .map(|share| axis.snap(truth + share * (lie - truth)));
             let lie = smaller.into_iter().find(earns).unwrap_or(lie);
-            let rounded = (0..3).map(|digits| {
+            // A lie of one step on the grid is no plainer than a round one further out.
+            let rounded = (0..4).flat_map(|digits| {
                 let scale = 10_f64.powi(digits - axis.width().log10().floor() as i32 + 1);
-                axis.snap((lie * scale).round() / scale)
+                let outwards = if lie > truth { (lie * scale).ceil() } else { (lie * scale).floor() };
+                [(lie * scale).round(), outwards].map(|whole| axis.snap(whole / scale))
             });
-            point[index] = rounded.into_iter().find(earns).unwrap_or(lie);
+            let is_new_edge = |value: &f64| *value != lie && axis.widened_at(*value).is_some();
+            point[index] = rounded.filter(|value| !is_new_edge(value)).find(earns).unwrap_or(lie);
         }
         self.best_of(&point)
     }

@@ -1,16 +1,14 @@
-//! The `respond` study: a search, then a score on fresh days.
+//! The `respond` study: one agent's inquiry, with the curves and the day that show why.
 
 use serde::{Deserialize, Serialize};
 
-use super::tables::{Log, TABLES};
-use super::{Calendar, Score, Search, Space, Trial, View, finding};
+use super::exhibits::Exhibits;
+use super::tables::{Response, TABLES};
+use super::{Answer, Archive, Calendar, Inquiry, Space, View, finding};
 use crate::error::Result;
-use crate::model::{AgentId, Bid};
-use crate::solver::{Method, SolverCounts};
-use crate::study::{Conclusion, Lab, Plan, Played, Sample, Sink, Study, Table};
-
-/// Scored days are played this many at a time, so memory does not grow with their number.
-const DAYS_AT_ONCE: u64 = 256;
+use crate::model::{AgentId, Bid, Parameter};
+use crate::solver::Method;
+use crate::study::{Conclusion, Lab, Plan, Played, Sink, Study, Table};
 
 /// What to do: find the best bid, or score a given one.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -29,32 +27,16 @@ pub(crate) struct RespondPlan {
     pub solver: Method,
     /// How many dispatches the rules need for one day.
     dispatches: u64,
-}
-
-/// One view's bid, on the scored days.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Answer {
-    pub bid: Bid,
-    pub truthful: Score,
-    pub best: Score,
-    pub gain: Sample,
-    /// On the searched days, where it is biased upwards.
-    pub search_gain: Option<f64>,
-    pub candidates: usize,
-    /// The best candidate that adds no shortage, and its gain on the searched days.
-    pub without_shortage: Option<(Bid, f64)>,
-}
-
-impl Answer {
-    /// The gain's parts: through prices, through uplift, and through output less penalties.
-    pub fn sources(&self) -> [f64; 3] {
-        let (prices, uplift) = (self.best.price_effect, self.best.uplift - self.truthful.uplift);
-        [prices, uplift, self.gain.mean - prices - uplift]
-    }
+    /// The parameters that would change the agent's offers, and that the search leaves out.
+    #[serde(default)]
+    pub unsearched: Vec<Parameter>,
+    /// Whether the rulebook limits offers.
+    #[serde(default)]
+    pub limits_offers: bool,
 }
 
 pub(crate) struct Respond {
-    lab: Lab,
+    archive: Archive,
     agent: AgentId,
     plan: RespondPlan,
 }
@@ -63,45 +45,20 @@ impl Respond {
     pub fn new(lab: Lab, agent: AgentId, views: Vec<View>, calendar: Calendar, task: Task) -> Result<Self> {
         let mut rivals = lab.strategies();
         rivals.remove(agent);
-        let (name, dispatches) = (lab.scenario.agents[agent].name.clone(), lab.outline(&rivals)?.len() as u64);
-        let plan = RespondPlan { agent: name, views, task, calendar, solver: lab.method, dispatches };
-        Ok(Self { lab, agent, plan })
-    }
-
-    fn search(&self, search: &Search<'_>, work: &mut SolverCounts, sink: &mut dyn Sink) -> Result<Vec<Answer>> {
-        let trial = Trial::new(&self.lab, self.agent, &self.lab.strategies(), self.plan.calendar.search)?;
-        let (found, plane) = search.run(&trial)?;
-        *work += trial.work();
-        let answer = |(found, &view): (super::Found, &View)| {
-            let log = Log::new(view, &self.plan.agent);
-            log.curves(search.space, &found, sink);
-            log.surface(search.space, &plane, &found, sink);
-            let search_gain = Some(found.score.profit - found.truthful.profit);
-            let without_shortage = found.without_shortage(search.space);
-            Answer { bid: found.bid, search_gain, candidates: found.tried.len(), without_shortage, ..Answer::default() }
+        let plan = RespondPlan {
+            agent: lab.scenario.agents[agent].name.clone(),
+            views,
+            unsearched: match &task {
+                Task::Search { space, .. } => space.unsearched(&lab.scenario, agent),
+                Task::Try(_) => Vec::new(),
+            },
+            task,
+            calendar,
+            solver: lab.method,
+            dispatches: lab.outline(&rivals)?.len() as u64,
+            limits_offers: lab.scenario.rulebook.offers != Default::default(),
         };
-        Ok(found.into_iter().zip(search.views).map(answer).collect())
-    }
-
-    fn score(&self, answers: &mut [Answer], work: &mut SolverCounts, sink: &mut dyn Sink) -> Result<()> {
-        let (views, days) = (&self.plan.views, self.plan.calendar.score);
-        for part in days.in_parts(DAYS_AT_ONCE) {
-            let trial = Trial::new(&self.lab, self.agent, &self.lab.strategies(), part)?;
-            let truthful = trial.by_day(&Bid::truthful(), views)?;
-            for (index, (answer, &view)) in answers.iter_mut().zip(views).enumerate() {
-                let (log, lying) = (Log::new(view, &self.plan.agent), trial.by_day(&answer.bid, &[view])?);
-                for (day, (truthful, lying)) in part.numbers().zip(truthful.iter().zip(lying)) {
-                    let (truthful, best) = (truthful[index], lying[0]);
-                    log.day(day, truthful.profit, best.profit, sink);
-                    answer.gain.add(best.profit - truthful.profit);
-                    let add = |mean: f64, more: f64| mean + more / days.count as f64;
-                    (answer.truthful, answer.best) =
-                        (answer.truthful.combined(truthful, add), answer.best.combined(best, add));
-                }
-            }
-            *work += trial.work();
-        }
-        Ok(())
+        Ok(Self { archive: Archive::new(lab), agent, plan })
     }
 }
 
@@ -118,15 +75,14 @@ impl Study for Respond {
     }
 
     fn play(&self, (): &mut (), _: usize, sink: &mut dyn Sink) -> Result<Played<RespondPlan>> {
-        let (views, mut solver) = (&self.plan.views, SolverCounts::default());
-        let mut answers = match &self.plan.task {
-            Task::Search { space, budget } => {
-                self.search(&Search { space, views, budget: *budget, starts: &[] }, &mut solver, sink)?
-            }
-            Task::Try(bid) => vec![Answer { bid: bid.clone(), candidates: 1, ..Answer::default() }; views.len()],
+        let RespondPlan { views, calendar, task, .. } = &self.plan;
+        let inquiry = Inquiry { archive: &self.archive, agent: self.agent, views, calendar: *calendar };
+        let (mut outcome, space) = match task {
+            Task::Search { space, budget } => (inquiry.search(space, *budget, true)?, Some(space)),
+            Task::Try(bid) => (inquiry.score(bid)?, None),
         };
-        self.score(&mut answers, &mut solver, sink)?;
-        Ok(Played { tally: answers, solver })
+        Exhibits { inquiry, agent: &self.plan.agent, sink }.write(&mut outcome, space)?;
+        Ok(Played { tally: outcome.answers, solver: outcome.work })
     }
 }
 
@@ -140,16 +96,12 @@ impl Plan for RespondPlan {
     }
 
     fn market_days(&self) -> u64 {
-        let (views, baselines) = (self.views.len() as u64, 2 * self.dispatches);
-        let searched = match &self.task {
-            Task::Search { space, budget } => {
-                let shared = space.most_bids(Search::shared_candidates(space, *budget)) as u64;
-                let own = space.most_bids(*budget) as u64 - shared;
-                (baselines + shared * self.dispatches + own * views) * self.calendar.search.count
+        let views = self.views.len() as u64;
+        self.dispatches
+            * match &self.task {
+                Task::Search { space, budget } => self.calendar.most_days(space.most_bids(*budget) as u64, views),
+                Task::Try(_) => 6 * self.calendar.score.count,
             }
-            Task::Try(_) => 0,
-        };
-        searched + (baselines + views) * self.calendar.score.count
     }
 
     fn tables(&self) -> Vec<&'static Table> {
@@ -157,8 +109,11 @@ impl Plan for RespondPlan {
     }
 
     fn conclude(&self, tallies: &mut dyn Iterator<Item = Self::Tally>, sink: &mut dyn Sink) -> Result<Conclusion> {
-        let answers: Vec<(View, Answer)> = self.views.iter().copied().zip(tallies.flatten()).collect();
-        answers.iter().for_each(|(view, answer)| Log::new(*view, &self.agent).response(self, answer, sink));
-        Ok(finding::conclusion(self, &answers))
+        let answers: Vec<Answer> = tallies.flatten().collect();
+        let space = if let Task::Search { space, .. } = &self.task { Some(space) } else { None };
+        let response = |(&view, answer)| Response { agent: &self.agent, view, answer, calendar: &self.calendar, space };
+        let responses: Vec<Response<'_>> = self.views.iter().zip(&answers).map(response).collect();
+        responses.iter().for_each(|response| response.write(sink));
+        Ok(finding::conclusion(self, &responses))
     }
 }

@@ -2,7 +2,7 @@
 
 use argmin::core::{CostFunction, Error, IterState, KV, Problem, Solver, TerminationReason, TerminationStatus};
 
-use super::survey::moved;
+use super::space::moved;
 use super::{Axis, Point};
 
 type Position = IterState<Point, (), (), (), (), f64>;
@@ -10,16 +10,20 @@ type Position = IterState<Point, (), (), (), (), f64>;
 /// Steps both ways along each axis. A stride grows after a gain and halves after none.
 pub(super) struct Compass<'a> {
     axes: &'a [Axis],
-    strides: Vec<f64>,
+    strides: Vec<Stride>,
     /// A smaller gain is rounding.
     rounding: f64,
     is_done: bool,
 }
 
+pub(super) struct Stride {
+    pub length: f64,
+    /// The search ends when no stride this short gains.
+    pub least: f64,
+}
+
 impl<'a> Compass<'a> {
-    /// `reach` is the first stride, as a share of each range.
-    pub fn new(axes: &'a [Axis], reach: f64, rounding: f64) -> Self {
-        let strides = axes.iter().map(|axis| (reach * axis.width()).max(axis.step)).collect();
+    pub fn new(axes: &'a [Axis], strides: Vec<Stride>, rounding: f64) -> Self {
         Self { axes, strides, rounding, is_done: false }
     }
 }
@@ -34,8 +38,8 @@ impl<O: CostFunction<Param = Point, Output = f64>> Solver<O, Position> for Compa
         let mut cost = problem.cost(&point)?;
         self.is_done = true;
         for (index, (axis, stride)) in self.axes.iter().zip(&mut self.strides).enumerate() {
-            let (from, before) = (point[index], cost);
-            for value in [from + *stride, from - *stride] {
+            let before = cost;
+            for value in [point[index] + stride.length, point[index] - stride.length] {
                 let next = moved(&point, index, axis.snap(value));
                 let next_cost = problem.cost(&next)?;
                 if next_cost < cost - self.rounding {
@@ -43,8 +47,9 @@ impl<O: CostFunction<Param = Point, Output = f64>> Solver<O, Position> for Compa
                     break;
                 }
             }
-            self.is_done &= cost == before && *stride <= axis.step;
-            *stride = (*stride * if cost < before { 1.25 } else { 0.5 }).clamp(axis.step, axis.width());
+            self.is_done &= cost == before && stride.length <= stride.least;
+            let factor = if cost < before { 1.25 } else { 0.5 };
+            stride.length = (stride.length * factor).min(axis.width()).max(stride.least);
         }
         Ok((state.param(point).cost(cost), None))
     }

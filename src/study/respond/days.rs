@@ -1,13 +1,20 @@
-//! Which days a search sees, and which days score its answer.
+//! Which days a search sees, which choose among its finalists, and which score its answer.
 
 use serde::{Deserialize, Serialize};
 
+use super::baseline::offers_per_day;
 use crate::model::random::{Stream, derive};
 use crate::study::Lab;
 
 const SEARCH_DAYS: u64 = 20;
+/// Where a day is cheap, a search sees up to this many.
+const MOST_USUAL_SEARCH_DAYS: u64 = 120;
 const ONE_SET_DAYS: u64 = 10;
 const SCORE_DAYS: u64 = 60;
+/// The offers in the windows of the search's days, and of the most days that one finalist plays.
+const SEARCH_OFFERS: u64 = 50_000;
+const SELECTION_OFFERS: u64 = 1_500_000;
+const SELECTION_DAYS: std::ops::RangeInclusive<u64> = 80..=4_000;
 
 /// A run of days of one seed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,29 +39,49 @@ impl Days {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Calendar {
     pub search: Days,
+    /// The most days on which the finalists are compared. Absent where there are none to spare.
+    #[serde(default)]
+    pub selection: Option<Days>,
     /// Days 1 onwards of the study's seed: the ones that `run` plays.
     pub score: Days,
     /// Whether some scored day is also searched, though they are a sample.
     pub overlaps: bool,
+    /// A gain that varies much from day to day may be scored on up to this many.
+    #[serde(default)]
+    pub most_scored: u64,
+}
+
+/// The counts of days that the user gave.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct DayCounts {
+    pub score: Option<u64>,
+    pub search: Option<u64>,
 }
 
 impl Calendar {
     /// Where nothing is random and the load samples are few, search and score share all of them.
-    /// `score` and `search` are the counts of days, where the user gave them.
-    pub fn new(is_random: bool, lab: &Lab, (score, search): (Option<u64>, Option<u64>)) -> Self {
-        let (samples, seed) = (lab.scenario.demand.samples.len() as u64, lab.seed);
-        let whole = if samples == 1 { 1 } else { score.unwrap_or(samples) };
-        if !is_random && (samples == 1 || samples <= SEARCH_DAYS && whole % samples == 0 && search.is_none()) {
-            let all = Days { seed, first: 1, count: samples };
-            return Self { search: all, score: all, overlaps: false };
+    pub fn new(is_random: bool, lab: &Lab, given: DayCounts) -> Self {
+        let samples = lab.scenario.demand.samples.len() as u64;
+        let whole = if samples == 1 { 1 } else { given.score.unwrap_or(samples) };
+        if !is_random && (samples == 1 || samples <= SEARCH_DAYS && whole % samples == 0 && given.search.is_none()) {
+            let all = Days { seed: lab.seed, first: 1, count: samples };
+            return Self { search: all, selection: None, score: all, overlaps: false, most_scored: samples };
         }
+        let offers = offers_per_day(&lab.scenario);
         let available = if is_random { u64::MAX } else { samples };
-        let search = search.unwrap_or(SEARCH_DAYS.min(available.div_ceil(3)));
-        let score = score.unwrap_or(SCORE_DAYS.min(available.saturating_sub(search)).max(2));
+        let usual =
+            if is_random { (SEARCH_OFFERS / offers).clamp(SEARCH_DAYS, MOST_USUAL_SEARCH_DAYS) } else { SEARCH_DAYS };
+        let search = given.search.unwrap_or(usual.min(available.div_ceil(3)));
+        let score = given.score.unwrap_or(SCORE_DAYS.min(available.saturating_sub(search)).max(2));
+        let affordable = (SELECTION_OFFERS / offers).clamp(*SELECTION_DAYS.start(), *SELECTION_DAYS.end());
+        let selection = affordable.max(4 * search).min(available.saturating_sub(score + search));
+        let training = derive(lab.seed, Stream::Training, &[]);
         Self {
-            search: Days { seed: derive(seed, Stream::Training, &[]), first: score + 1, count: search },
-            score: Days { seed, first: 1, count: score },
+            search: Days { seed: training, first: score + 1, count: search },
+            selection: (selection >= 4).then_some(Days { seed: training, first: score + search + 1, count: selection }),
+            score: Days { seed: lab.seed, first: 1, count: score },
             overlaps: score + search > available,
+            most_scored: if is_random && given.score.is_none() && affordable >= 4 * score { affordable } else { score },
         }
     }
 
@@ -66,6 +93,14 @@ impl Calendar {
             false => count.unwrap_or(ONE_SET_DAYS).min(samples),
         };
         (Days { seed: lab.seed, first: 1, count }, !is_random && count == samples)
+    }
+
+    /// The most days that an inquiry plays with a search of `budget` bids in each of its `views`.
+    pub fn most_days(&self, budget: u64, views: u64) -> u64 {
+        // The survey's half of the budget is shared, and the further aims add about as much again.
+        let searched = (budget / 2 + budget * views) * self.search.count;
+        let selected = self.selection.map_or(0, |days| 8 * views * days.count);
+        searched + selected + (6 + 4 * views) * self.most_scored.max(self.score.count)
     }
 
     /// Whether the scored days are all that there are, so that a gain has no sampling error.

@@ -1,196 +1,236 @@
 //! What `respond` found, in plain words.
 
-use super::{Answer, RespondPlan, Stance, Task, View};
-use crate::model::{Bid, Parameter};
-use crate::study::words::{amount, counted, dollars, grouped, listed};
+use super::wording::{OVERLAP, Precision, brief, caveat, days_used, deeds, failures, money, ranges, small_print};
+use super::{RespondPlan, Response, Stance, Task, Verdict};
+use crate::study::words::{counted, grouped, listed};
 use crate::study::{Conclusion, Summary};
 
-pub(super) fn conclusion(plan: &RespondPlan, answers: &[(View, Answer)]) -> Conclusion {
-    let lies = answers.iter().filter(|(_, answer)| !answer.bid.is_truthful());
-    let mut details: Vec<String> = lies.map(|(view, answer)| explain(plan, *view, answer)).collect();
-    details.push(method(plan, answers));
-    let headline =
-        Stance::BOTH.iter().filter_map(|&stance| headline(plan, stance, answers)).collect::<Vec<_>>().join(" ");
+pub(super) fn conclusion(plan: &RespondPlan, responses: &[Response<'_>]) -> Conclusion {
+    let finding = Finding { plan, responses, precision: Precision::of(responses.iter()) };
+    let mut stances: Vec<Stance> = Stance::BOTH.into_iter().filter(|&it| finding.under(it).next().is_some()).collect();
+    // The headline is about the stance that gains more, or about the price-maker if neither gains.
+    if let [taker, maker] = stances[..]
+        && finding.largest_gain(taker).is_none_or(|gain| finding.largest_gain(maker) > Some(1.001 * gain))
+    {
+        stances.reverse();
+    }
+    let mut details: Vec<String> = stances[1..].iter().map(|&stance| finding.summary(stance)).collect();
+    let lies = responses.iter().filter(|response| !response.answer.bid.is_truthful());
+    details.extend(lies.map(|response| finding.explain(response)));
+    details.extend(finding.proof());
+    details.push(finding.method());
     Conclusion {
-        headline,
-        tables: vec![table(plan, answers)],
+        headline: finding.summary(stances[0]) + &small_print(&finding.caveats(stances[0]), &plan.unsearched),
+        tables: vec![finding.table()],
         details,
-        warnings: warnings(plan, answers),
+        warnings: finding.warnings(stances[0]),
         ..Conclusion::default()
     }
 }
 
-#[derive(PartialEq)]
-enum Verdict {
-    Gains,
-    Loses,
-    Nothing,
-    /// Within the sampling error.
-    Unclear,
+struct Finding<'a> {
+    plan: &'a RespondPlan,
+    responses: &'a [Response<'a>],
+    precision: Precision,
 }
 
-fn verdict(plan: &RespondPlan, answer: &Answer) -> Verdict {
-    let (gain, rounding) = (answer.gain.mean, answer.best.rounding());
-    let interval = if plan.calendar.is_exact() { Some((gain, gain)) } else { answer.gain.interval() };
-    match interval {
-        _ if answer.bid.is_truthful() => Verdict::Nothing,
-        Some((low, _)) if low > rounding => Verdict::Gains,
-        Some((_, high)) if high < -rounding => Verdict::Loses,
-        Some((low, high)) if low >= -rounding && high <= rounding => Verdict::Nothing,
-        _ => Verdict::Unclear,
+impl Finding<'_> {
+    fn under(&self, stance: Stance) -> impl Iterator<Item = &Response<'_>> {
+        self.responses.iter().filter(move |response| response.view.stance == stance)
     }
-}
 
-fn headline(plan: &RespondPlan, stance: Stance, answers: &[(View, Answer)]) -> Option<String> {
-    let outcome = |(view, answer): &(View, Answer)| {
-        let (rule, size) = (view.rule, money(answer.gain.mean.abs()));
-        match verdict(plan, answer) {
-            Verdict::Gains => format!("gains {size} a day under {rule}"),
-            Verdict::Loses if matches!(plan.task, Task::Try(_)) => format!("loses {size} a day under {rule}"),
-            Verdict::Nothing => format!("gains nothing under {rule}"),
-            Verdict::Loses | Verdict::Unclear => format!("has no clear gain under {rule}"),
-        }
-    };
-    let outcomes: Vec<String> = answers.iter().filter(|(view, _)| view.stance == stance).map(outcome).collect();
-    let how = match &plan.task {
-        Task::Search { .. } => "with the best lie found".into(),
-        Task::Try(bid) => format!("bidding {bid}"),
-    };
-    (!outcomes.is_empty()).then(|| format!("As a {} {how}, {} {}.", stance.name(), plan.agent, listed(&outcomes)))
-}
-
-/// Dollars, with enough digits that a small gain does not read as none.
-fn money(value: f64) -> String {
-    if value != 0.0 && value.abs() < 0.005 { format!("${value:.6}").replace("$-", "-$") } else { dollars(value) }
-}
-
-fn table(plan: &RespondPlan, answers: &[(View, Answer)]) -> Summary {
-    let is_sampled = !plan.calendar.is_exact();
-    let row = |(view, answer): &(View, Answer)| {
-        let profits = [answer.truthful.profit, answer.best.profit, answer.gain.mean].map(amount);
-        let error = is_sampled.then(|| answer.gain.standard_error().map_or("-".into(), amount));
-        [view.stance.name().into(), view.rule.to_string()]
-            .into_iter()
-            .chain(profits)
-            .chain(error)
-            .chain([brief(&answer.bid)])
-            .collect()
-    };
-    let mut answers = answers.to_vec();
-    answers.sort_by_key(|(view, _)| view.stance == Stance::PriceMaker);
-    let lie = if matches!(plan.task, Task::Try(_)) { "tried" } else { "best" };
-    let header = ["stance", "rule", "truthful", lie, "gain"]
-        .into_iter()
-        .chain(is_sampled.then_some("std. error"))
-        .chain(["bid"]);
-    Summary {
-        title: format!("Profit of {} in $ per day", plan.agent),
-        header: header.map(String::from).collect(),
-        rows: answers.iter().map(row).collect(),
+    fn gaining(&self, stance: Stance) -> impl Iterator<Item = &Response<'_>> {
+        self.under(stance).filter(|response| response.verdict() == Verdict::Gains)
     }
-}
 
-/// A bid short enough for a table.
-pub(crate) fn brief(bid: &Bid) -> String {
-    if bid.values(Parameter::Adder).len() <= 4 {
-        return bid.to_string();
+    fn largest_gain(&self, stance: Stance) -> Option<f64> {
+        self.gaining(stance).map(|response| response.answer.gain.mean).reduce(f64::max)
     }
-    let rest = bid.clone().with_adder(0.0);
-    if rest.is_truthful() { "adders by interval".into() } else { format!("adders by interval,{rest}") }
-}
 
-fn explain(plan: &RespondPlan, view: View, answer: &Answer) -> String {
-    let lie = listed(&answer.bid.terms().map(|term| describe(term.parameter, term.values)).collect::<Vec<_>>());
-    let sources = answer.sources().into_iter().zip(["prices", "uplift", "its output and penalties"]);
-    let parts = sources.filter(|(part, _)| part.abs() > answer.best.rounding().max(1e-4 * answer.gain.mean.abs()));
-    let parts: Vec<String> = parts.map(|(part, source)| format!("{} through {source}", money(part))).collect();
-    let effect =
-        if parts.is_empty() { "That changes nothing".into() } else { format!("That earns {}", listed(&parts)) };
-    let doubt = match (answer.gain.interval(), plan.calendar.is_exact()) {
-        (Some((low, high)), false) => format!(" The gain's 95% interval is {} to {}.", dollars(low), dollars(high)),
-        (None, false) => " One day gives no standard error.".into(),
-        (_, true) => String::new(),
-    };
-    format!("Under {}, as a {}, {} {lie}. {effect}.{doubt}", view.rule, view.stance.name(), plan.agent)
-}
-
-fn describe(parameter: Parameter, values: &[f64]) -> String {
-    let percent = |share: f64| format!("{}%", (share * 1e10).round() / 1e8);
-    let side = if values[0] > 0.0 { "above" } else { "below" };
-    match (parameter, values) {
-        (Parameter::Adder, [adder]) => format!("bids ${}/MWh {side} cost", adder.abs()),
-        (Parameter::Adder, adders) => {
-            let (low, high) =
-                adders.iter().fold((f64::MAX, f64::MIN), |(low, high), &adder| (low.min(adder), high.max(adder)));
-            format!("adds from {low} to {high} $/MWh, by interval")
-        }
-        (Parameter::Markup, _) => format!("bids {} {side} cost", percent(values[0].abs())),
-        (Parameter::Slope, _) => format!("steepens its offer by ${}/MWh per MW", values[0]),
-        (Parameter::RampShare, _) => format!("declares {} of its ramp", percent(values[0])),
-        (Parameter::Spread, _) => format!("widens its spread by ${}/MWh each way", values[0]),
-        (Parameter::EnergyShare, _) => format!("offers {} of its energy range", percent(values[0])),
-        (Parameter::CapacityShare, _) => format!("offers {} of its capacity", percent(values[0])),
+    fn summary(&self, stance: Stance) -> String {
+        let outcome = |response: &Response<'_>| {
+            let rule = response.view.rule;
+            let size = self.precision.dollars(response.answer.gain.mean.abs());
+            match response.verdict() {
+                Verdict::Gains => format!("gains {size} a day under {rule}"),
+                Verdict::Loses if response.space.is_none() => format!("loses {size} a day under {rule}"),
+                Verdict::Proved => format!("gains nothing under {rule} (proved)"),
+                Verdict::Nothing => format!("gains nothing under {rule}"),
+                Verdict::Loses | Verdict::Unclear => format!("has no clear gain under {rule}"),
+            }
+        };
+        let how = match &self.plan.task {
+            Task::Search { .. } => "with the best lie found".into(),
+            Task::Try(bid) => format!("bidding {}", brief(bid)),
+        };
+        let outcomes: Vec<String> = self.under(stance).map(outcome).collect();
+        format!("As a {} {how}, {} {}.", stance.name(), self.plan.agent, listed(&outcomes))
     }
-}
 
-fn method(plan: &RespondPlan, answers: &[(View, Answer)]) -> String {
-    let (searched, scored) = (counted(plan.calendar.search.count, "day"), plan.calendar.score.count);
-    let Task::Search { space, .. } = &plan.task else {
-        return format!("The bid was scored on {}.", counted(scored, "day"));
-    };
-    let mut ranges: Vec<String> = Vec::new();
-    for axis in &space.axes {
-        let name = if axis.interval.is_some() && space.axes.len() > 5 { "adders".into() } else { axis.name() };
-        ranges.push(format!("{name} from {} to {}", axis.low, axis.high));
-    }
-    ranges.dedup();
-    let fewest = answers.iter().map(|(_, answer)| answer.candidates).min().unwrap_or(0);
-    let days = match plan.calendar.is_exact() {
-        true => "Nothing here is random, so the gains have no sampling error".into(),
-        false => format!("It saw {searched}, and the gains were then measured on {}", counted(scored, "other day")),
-    };
-    format!(
-        "The search tried at least {} for each row, with {}. {days}. A search can miss a lie, so finding none is no proof.",
-        counted(fewest as u64, "bid"),
-        listed(&ranges)
-    )
-}
-
-fn warnings(plan: &RespondPlan, answers: &[(View, Answer)]) -> Vec<String> {
-    let mut warnings = Vec::new();
-    for (view, answer) in answers.iter().filter(|(_, answer)| !answer.bid.is_truthful()) {
-        if let Task::Search { space, .. } = &plan.task {
-            let ends = space.bounds_met(&answer.bid);
-            if !ends.is_empty() {
-                warnings.push(format!(
-                    "The best bid {view} sits on a search bound ({}). A wider --search may find more.",
-                    listed(&ends)
-                ));
+    /// One clause for the rules whose gains rest on the same things.
+    fn caveats(&self, stance: Stance) -> Vec<String> {
+        let mut alike: Vec<(String, Vec<String>)> = Vec::new();
+        for response in self.gaining(stance) {
+            let Some(caveat) = caveat(response, self.plan.limits_offers) else { continue };
+            let rule = response.view.rule.to_string();
+            match alike.iter_mut().find(|(known, _)| *known == caveat) {
+                Some((_, rules)) => rules.push(rule),
+                None => alike.push((caveat, vec![rule])),
             }
         }
-        if let Some(shortage) = answer.best.added_shortage(&answer.truthful) {
-            let other = answer.without_shortage.as_ref().map_or(String::new(), |(bid, gain)| {
-                format!(
-                    " Of the bids tried that cause none, {} gains most: {} a searched day.",
-                    brief(bid),
-                    money(*gain)
-                )
+        alike.into_iter().map(|(caveat, rules)| format!("the gain under {} {caveat}", listed(&rules))).collect()
+    }
+
+    fn table(&self) -> Summary {
+        let is_sampled = !self.plan.calendar.is_exact();
+        let is_tried = matches!(self.plan.task, Task::Try(_));
+        let differs = |response: &Response<'_>| {
+            response.answer.without_scarcity().is_some_and(|harmless| harmless.bid != response.answer.bid)
+        };
+        let shows_harmless = self.responses.iter().any(differs);
+        let amount = |value: f64| self.precision.amount(value);
+        let row = |response: &Response<'_>| {
+            let Response { view, answer, .. } = response;
+            let mut row = vec![view.stance.name().into(), view.rule.to_string()];
+            row.extend([answer.truthful.profit, answer.best.profit, answer.gain.mean].map(amount));
+            row.extend(is_sampled.then(|| answer.gain.standard_error().map_or("-".into(), amount)));
+            row.extend(shows_harmless.then(|| answer.without_scarcity().map_or("-".into(), |it| amount(it.gain.mean))));
+            row.push(if response.verdict() == Verdict::Proved {
+                "truthful (proved)".into()
+            } else {
+                brief(&answer.bid)
             });
-            let mwh = grouped(shortage, if shortage < 0.01 { 6 } else { 2 });
-            warnings.push(format!(
-                "The bid {view} causes a shortage of {mwh} MWh a day, so its gain may rest on market.shortage_price.{other}"
-            ));
+            row
+        };
+        let mut header = vec!["stance", "rule", "truthful", if is_tried { "tried" } else { "best" }, "gain"];
+        header.extend(is_sampled.then_some("std. error"));
+        header.extend(shows_harmless.then_some("no scarcity"));
+        header.push("bid");
+        Summary {
+            title: format!("Profit of {} in $ per day", self.plan.agent),
+            header: header.into_iter().map(String::from).collect(),
+            rows: Stance::BOTH.into_iter().flat_map(|stance| self.under(stance)).map(row).collect(),
         }
     }
-    if let Some(mwh) = answers.iter().map(|(_, answer)| answer.truthful.shortage_mwh).find(|&mwh| mwh > 1e-6) {
-        warnings.push(format!(
-            "Even with {} truthful there is a shortage of {} MWh a day.",
-            plan.agent,
-            grouped(mwh, 2)
-        ));
+
+    fn explain(&self, response: &Response<'_>) -> String {
+        let Response { view, answer, agent, .. } = response;
+        let dollars = |value: f64| self.precision.dollars(value);
+        let matters = |part: f64| part.abs() > answer.best.rounding().max(1e-4 * answer.gain.mean.abs());
+        let parts = match answer.split() {
+            Some(split) => vec![
+                (split.revenue, "energy revenue"),
+                (split.cost, "cost"),
+                (split.uplift, "uplift"),
+                (split.forward, "its forward position"),
+                (split.penalty, "penalties"),
+            ],
+            None => answer.sources().into_iter().zip(["prices", "uplift", "its output and penalties"]).collect(),
+        };
+        let parts = parts.into_iter().filter(|(part, _)| matters(*part));
+        let parts: Vec<String> = parts.map(|(part, source)| format!("{} through {source}", dollars(part))).collect();
+        let mut text = format!("Under {}, as a {}, {agent} {}. ", view.rule, view.stance.name(), deeds(&answer.bid));
+        text +=
+            &if parts.is_empty() { "That changes nothing.".into() } else { format!("That earns {}.", listed(&parts)) };
+        match answer.gain.interval() {
+            _ if self.plan.calendar.is_exact() => {}
+            Some((low, high)) => text += &format!(" The gain's 95% interval is {} to {}.", dollars(low), dollars(high)),
+            None => text += " One day gives no standard error.",
+        }
+        let borne = answer.best.added_consumer_cost;
+        if view.stance == Stance::PriceMaker && matters(borne) {
+            let way = if borne > 0.0 { "more" } else { "less" };
+            text += &format!(" Consumers bear {} a day {way}.", dollars(borne.abs()));
+        }
+        if answer.best.mitigated > 0.0 {
+            text += &format!(" It is mitigated on {}% of days.", grouped(100.0 * answer.best.mitigated, 0));
+        }
+        if let Some(harmless) = answer.without_scarcity().filter(|harmless| harmless.bid != answer.bid) {
+            text += &match harmless.bid.is_truthful() {
+                true => " No lie was found that pays without adding shortage or surplus.".into(),
+                false => format!(
+                    " The best lie that adds no shortage or surplus, {}, gains {}.",
+                    brief(&harmless.bid),
+                    dollars(harmless.gain.mean)
+                ),
+            };
+        }
+        let cliffs = answer.analysis.iter().flat_map(|analysis| &analysis.cliffs);
+        let cliffs: Vec<String> = cliffs.map(|cliff| format!("{}={}", cliff.parameter, cliff.value)).collect();
+        if !cliffs.is_empty() {
+            text += &format!(" Most of the gain vanishes a small step away, at {}.", cliffs.join(" or "));
+        }
+        text
     }
-    if plan.calendar.overlaps && matches!(plan.task, Task::Search { .. }) {
-        warnings.push("The load samples are too few to keep searched and scored days apart, which flatters the gain. Use fewer --days, or add demand.noise.".into());
+
+    fn proof(&self) -> Option<String> {
+        let bound = |response: &Response<'_>| {
+            let rule = response.view.rule;
+            Some(match response.answer.bound()? {
+                0.0 => format!("nothing under {rule}, so no gain is proved"),
+                bound => format!("{} a day under {rule}", money(bound)),
+            })
+        };
+        let mut bounds: Vec<String> = self.responses.iter().filter_map(bound).collect();
+        bounds.sort_by_key(|bound| bound.starts_with("nothing"));
+        (!bounds.is_empty()).then(|| {
+            format!(
+                "Without uplift, a price-taker can gain at most its truthful lost opportunity cost, whatever it bids. \
+                 On the scored days that is {}.",
+                listed(&bounds)
+            )
+        })
     }
-    warnings
+
+    fn method(&self) -> String {
+        let Task::Search { space, .. } = &self.plan.task else {
+            return format!("The bid was scored on {}.", counted(self.plan.calendar.score.count, "day"));
+        };
+        let fewest = self.responses.iter().map(|response| response.answer.candidates).min().unwrap_or(0);
+        format!(
+            "The search tried at least {} for each row, with {}. {} A search can miss a lie, so finding none is no proof.",
+            counted(fewest as u64, "bid"),
+            ranges(space),
+            days_used(&self.plan.calendar, self.responses)
+        )
+    }
+
+    /// The headline has said what the gains of its own stance rest on.
+    fn warnings(&self, in_headline: Stance) -> Vec<String> {
+        let mut warnings = Vec::new();
+        let mwh = |mwh: f64| grouped(mwh, if mwh < 0.01 { 6 } else { 2 });
+        for response @ Response { view, answer, .. } in self.responses.iter().filter(|it| !it.answer.bid.is_truthful())
+        {
+            let ends = response.space.map(|space| space.bounds_met(&answer.bid)).unwrap_or_default();
+            if !ends.is_empty() {
+                let ends = listed(&ends);
+                warnings.push(format!(
+                    "The best bid {view} sits on a search bound ({ends}). A wider --search may find more."
+                ));
+            }
+            if let Some(shortage) = answer.best.added_shortage(&answer.truthful) {
+                let harmless = answer.without_scarcity().filter(|harmless| !harmless.bid.is_truthful());
+                let other = harmless.map_or(String::new(), |harmless| {
+                    let gain = self.precision.dollars(harmless.gain.mean);
+                    format!(" Of the bids tried that cause none, {} gains most: {gain} a day.", brief(&harmless.bid))
+                });
+                warnings.push(format!("The bid {view} causes a shortage of {} MWh a day.{other}", mwh(shortage)));
+            }
+            let is_unsaid = view.stance != in_headline || response.verdict() != Verdict::Gains;
+            let loopholes = caveat(&Response { space: None, ..*response }, self.plan.limits_offers);
+            warnings.extend(loopholes.filter(|_| is_unsaid).map(|caveat| format!("The gain {view} {caveat}.")));
+        }
+        if let Some(short) = self.responses.iter().map(|it| it.answer.truthful.shortage_mwh).find(|&mwh| mwh > 1e-6) {
+            warnings.push(format!(
+                "Even with {} truthful there is a shortage of {} MWh a day.",
+                self.plan.agent,
+                mwh(short)
+            ));
+        }
+        warnings.extend(failures(&self.responses[0]));
+        if self.plan.calendar.overlaps && matches!(self.plan.task, Task::Search { .. }) {
+            warnings.push(OVERLAP.into());
+        }
+        warnings
+    }
 }

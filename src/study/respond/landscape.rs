@@ -1,48 +1,61 @@
-//! One view's profit over the space, as argmin sees it: remembered, budgeted and never failing.
+//! One aim's merit over the space, as argmin sees it: remembered, budgeted and never failing.
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 use argmin::core::CostFunction;
 
-use super::{Point, Score, Space, Trial, View};
+use super::ledger::{Aim, CandidateId, Ledger};
+use super::survey::{Ranked, Survey, ranked};
+use super::{Point, Space};
 use crate::error::{Error, Result};
 
-/// What an unaffordable candidate earns. It is finite, because the solvers do arithmetic on it.
+/// What a candidate is worth that cannot be afforded or used. It is finite, because the solvers do arithmetic on it.
 const UNKNOWN: f64 = -1e100;
+/// A candidate plays on while it is no more than this many standard errors behind the one to beat.
+const BENEFIT_OF_DOUBT: f64 = 0.5;
 
-pub(super) fn key(point: &[f64]) -> Vec<u64> {
-    point.iter().map(|value| value.to_bits()).collect()
-}
-
-pub(super) struct Landscape<'a> {
+pub(super) struct Landscape<'a, 'b> {
     pub space: &'a Space,
-    trial: &'a Trial<'a>,
-    view: View,
-    /// In the order in which they were tried.
-    tried: RefCell<Vec<(Point, Score)>>,
-    places: RefCell<BTreeMap<Vec<u64>, usize>>,
+    pub survey: &'b Survey,
+    ledger: &'b RefCell<Ledger<'a>>,
+    pub aim: Aim,
+    /// The survey's candidates, and those that this aim has asked for.
+    seen: RefCell<BTreeSet<CandidateId>>,
+    /// The best candidate of the present climb.
+    to_beat: Cell<Option<CandidateId>>,
     most: Cell<usize>,
-    /// Nelder-Mead panics when a cost fails, so a failure waits here.
-    failure: RefCell<Option<Error>>,
+    /// Nelder-Mead panics when a cost fails, so a stop waits here.
+    stop: RefCell<Option<Error>>,
 }
 
-impl<'a> Landscape<'a> {
-    pub fn new(trial: &'a Trial<'a>, space: &'a Space, view: View, tried: Vec<(Point, Score)>) -> Self {
-        let places = tried.iter().enumerate().map(|(place, (point, _))| (key(point), place)).collect();
-        Self {
-            space,
-            trial,
-            view,
-            most: tried.len().into(),
-            tried: tried.into(),
-            places: RefCell::new(places),
-            failure: None.into(),
-        }
+impl<'a, 'b> Landscape<'a, 'b> {
+    pub fn new(ledger: &'b RefCell<Ledger<'a>>, survey: &'b Survey, aim: Aim) -> Self {
+        let land = Self {
+            space: ledger.borrow().space,
+            survey,
+            ledger,
+            aim,
+            seen: RefCell::new(survey.candidates.iter().copied().collect()),
+            to_beat: None.into(),
+            most: survey.candidates.len().into(),
+            stop: None.into(),
+        };
+        land.to_beat.set(land.ranked().first().map(|best| best.id));
+        land
+    }
+
+    pub fn seen(&self) -> Vec<CandidateId> {
+        self.seen.borrow().iter().copied().collect()
+    }
+
+    /// Takes in candidates that another aim has paid for.
+    pub fn learn(&self, ids: Vec<CandidateId>) {
+        self.seen.borrow_mut().extend(ids);
     }
 
     pub fn count(&self) -> usize {
-        self.tried.borrow().len()
+        self.seen.borrow().len()
     }
 
     /// Lets the search try this many more candidates.
@@ -51,69 +64,103 @@ impl<'a> Landscape<'a> {
     }
 
     pub fn is_spent(&self) -> bool {
-        self.count() >= self.most.get() || self.failure.borrow().is_some()
+        self.count() >= self.most.get() || self.stop.borrow().is_some()
     }
 
-    /// At the nearest point of the grid.
-    pub fn profit(&self, point: &[f64]) -> f64 {
+    /// From now on, a candidate is dropped early if it is unlikely to beat `point` or the best since.
+    pub fn start_from(&self, point: &[f64]) {
+        let ledger = self.ledger.borrow();
+        self.to_beat.set(ledger.find(point).filter(|&id| ledger.merit(id, self.aim, ledger.last_stage()).is_some()));
+    }
+
+    /// At the nearest point of the grid. For a candidate that is dropped early it is a guess, below the one to beat.
+    pub fn merit(&self, point: &[f64]) -> f64 {
         let point = self.space.snap(point);
-        if let Some(&place) = self.places.borrow().get(&key(&point)) {
-            return self.tried.borrow()[place].1.profit;
-        }
-        if self.is_spent() || point.iter().any(|value| value.is_nan()) {
+        let mut ledger = self.ledger.borrow_mut();
+        let is_seen = ledger.find(&point).is_some_and(|id| self.seen.borrow().contains(&id));
+        if !is_seen && (self.is_spent() || point.iter().any(|value| value.is_nan())) {
             return UNKNOWN;
         }
-        match self.trial.mean(&self.space.bid(&point), &[self.view]) {
-            Ok(scores) => {
-                self.places.borrow_mut().insert(key(&point), self.count());
-                self.tried.borrow_mut().push((point, scores[0]));
-                scores[0].profit
+        let id = ledger.enter(&point);
+        self.seen.borrow_mut().insert(id);
+        self.challenge(&mut ledger, id).unwrap_or_else(|error| {
+            self.stop.replace(Some(error));
+            UNKNOWN
+        })
+    }
+
+    fn challenge(&self, ledger: &mut Ledger<'_>, id: CandidateId) -> Result<f64> {
+        let last = ledger.last_stage();
+        let to_beat = self.to_beat.get().and_then(|rival| Some((rival, ledger.merit(rival, self.aim, last)?)));
+        for stage in 0..last {
+            ledger.advance(&[id], stage)?;
+            let Some((rival, best)) = to_beat.filter(|_| !ledger.has_played(id, last)) else { continue };
+            let Some(merit) = ledger.merit(id, self.aim, stage) else { return Ok(UNKNOWN) };
+            let lead = merit - ledger.merit(rival, self.aim, stage).unwrap_or(UNKNOWN);
+            let doubt = BENEFIT_OF_DOUBT * ledger.lead(id, rival, self.aim.view, stage).error;
+            let rounding = ledger.rounding(id, self.aim.view);
+            if lead + doubt <= rounding {
+                return Ok(best + lead.min(0.0) - 2.0 * rounding);
             }
-            Err(error) => {
-                self.failure.replace(Some(error));
-                UNKNOWN
+        }
+        ledger.advance(&[id], last)?;
+        let Some(merit) = ledger.merit(id, self.aim, last) else { return Ok(UNKNOWN) };
+        if to_beat.is_none_or(|(_, best)| merit > best) {
+            self.to_beat.set(Some(id));
+        }
+        Ok(merit)
+    }
+
+    /// The merit on all days, however unlikely the candidate is to be the best.
+    pub fn full_merit(&self, point: &[f64]) -> f64 {
+        let to_beat = self.to_beat.take();
+        let merit = self.merit(point);
+        self.to_beat.set(to_beat);
+        merit
+    }
+
+    /// The candidates that have played all days, best first.
+    pub fn ranked(&self) -> Vec<Ranked> {
+        let ledger = self.ledger.borrow();
+        ranked(&ledger, &self.seen(), self.aim, ledger.last_stage())
+    }
+
+    /// The best candidate so far, and the earliest of equals.
+    pub fn best(&self) -> Peak {
+        let ledger = self.ledger.borrow();
+        match self.ranked().first() {
+            Some(&Ranked { id, merit }) => {
+                Peak { point: ledger.point(id).clone(), merit, rounding: ledger.rounding(id, self.aim.view) }
             }
+            None => Peak { point: self.space.origin(), merit: UNKNOWN, rounding: 0.0 },
         }
     }
 
-    /// The most profitable candidate so far, and the earliest of equals.
-    pub fn best(&self) -> (Point, Score) {
-        let tried = self.tried.borrow();
-        tried.iter().fold(&tried[0], |best, next| if next.1.profit > best.1.profit { next } else { best }).clone()
+    /// Up to `count` candidates, best first, that no neighbour beats.
+    pub fn peaks(&self, count: usize) -> Vec<Point> {
+        let ledger = self.ledger.borrow();
+        let peaks = self.survey.peaks(&ledger, &self.ranked(), self.aim, count);
+        peaks.into_iter().map(|id| ledger.point(id).clone()).collect()
     }
 
-    /// Up to `count` candidates, best first, that nothing within `radius` beats. Each plateau gives one.
-    pub fn peaks(&self, count: usize, radius: f64) -> Vec<Point> {
-        let tried = self.tried.borrow();
-        let mut ranked: Vec<&(Point, Score)> = tried.iter().collect();
-        ranked.sort_by(|a, b| b.1.profit.total_cmp(&a.1.profit));
-        let is_near = |a: &Point, b: &Point| {
-            self.space.axes.iter().zip(a.iter().zip(b)).all(|(axis, (a, b))| (a - b).abs() <= radius * axis.width())
-        };
-        let (mut peaks, mut last) = (Vec::new(), f64::INFINITY);
-        for (rank, (point, score)) in ranked.iter().enumerate() {
-            if peaks.len() < count
-                && score.profit < last - score.rounding()
-                && !ranked[..rank].iter().rev().any(|better| is_near(&better.0, point))
-            {
-                peaks.push(point.clone());
-                last = score.profit;
-            }
-        }
-        peaks
-    }
-
-    /// Every candidate that was tried.
-    pub fn finish(self) -> Result<Vec<(Point, Score)>> {
-        self.failure.into_inner().map_or(Ok(self.tried.into_inner()), Err)
+    /// Fails if the study was stopped.
+    pub fn check(&self) -> Result<()> {
+        self.stop.take().map_or(Ok(()), Err)
     }
 }
 
-impl CostFunction for &Landscape<'_> {
+pub(super) struct Peak {
+    pub point: Point,
+    pub merit: f64,
+    /// A smaller difference from its merit is rounding.
+    pub rounding: f64,
+}
+
+impl CostFunction for &Landscape<'_, '_> {
     type Param = Point;
     type Output = f64;
 
     fn cost(&self, point: &Point) -> Result<f64, argmin::core::Error> {
-        Ok(-self.profit(point))
+        Ok(-self.merit(point))
     }
 }

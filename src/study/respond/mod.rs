@@ -1,33 +1,54 @@
 //! One agent's best response. The only user of argmin.
 //!
-//! Profit in θ has plateaus, jumps and several peaks. So a [`Search`] first surveys the whole
-//! [`Space`], then climbs from the best peaks. A [`Trial`] gives every candidate the same days.
+//! Profit in θ has plateaus, jumps and several peaks. So a [`Search`] first surveys the whole [`Space`], then climbs
+//! from the best peaks. A [`Trial`] gives every candidate the same days. Where days are a sample, an [`Inquiry`] finds
+//! bids on some, chooses among them on others, and scores the winner on the rest.
 
+mod answer;
+mod archive;
+mod axis;
+mod baseline;
 mod climb;
 mod command;
 mod compass;
 mod days;
+mod exhibits;
 mod finding;
+mod inquiry;
 mod landscape;
+mod ledger;
+mod levels;
 mod options;
+mod ranges;
+mod reduction;
+mod score;
+mod scoring;
 mod search;
+mod selection;
 mod space;
 mod standing;
 mod survey;
+mod syntax;
 mod tables;
 mod trial;
 mod view;
+pub(crate) mod wording;
 
-use command::Answer;
+pub(crate) use answer::{Answer, Verdict};
+pub(crate) use archive::{Archive, Loophole};
+pub(crate) use axis::Axis;
 pub(crate) use command::{Respond, RespondPlan, Task};
-pub(crate) use days::{Calendar, Days};
-pub(crate) use finding::brief;
+pub(crate) use days::{Calendar, DayCounts, Days};
+pub(crate) use inquiry::Inquiry;
 pub use options::RespondOptions;
 pub(crate) use options::{MOST_SEARCH_DAYS, SearchOptions};
-pub(crate) use search::{Found, Search, usual_budget};
-use space::{Axis, Point};
-pub(crate) use space::{Space, has_ramp, read_bid};
+pub(crate) use score::Score;
+pub(crate) use search::{Failures, Found, Search, usual_budget};
+use space::Point;
+pub(crate) use space::Space;
 pub(crate) use standing::StandingBids;
-pub(crate) use trial::{Score, Trial};
+pub(crate) use tables::Response;
+pub(crate) use trial::Trial;
 pub use view::Stance;
 pub(crate) use view::View;
+pub(crate) use wording::brief;

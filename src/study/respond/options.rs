@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Calendar, Respond, Space, Stance, Task, View, has_ramp, read_bid, usual_budget};
+use super::ranges::is_effective;
+use super::syntax::read_bid;
+use super::{Calendar, DayCounts, Respond, Space, Stance, Task, View, usual_budget};
 use crate::error::{Error, Result};
 use crate::model::{AgentId, Parameter};
 use crate::study::Lab;
@@ -40,17 +42,19 @@ impl RespondOptions {
             || Error::input(format!("say who may lie, with --agent. Use one of: {}", agent_names(&lab.scenario)));
         let name = self.agent.as_ref().ok_or_else(missing)?;
         let agent = lab.scenario.agent_named(name).map_err(|error| error.at("--agent"))?;
-        let calendar = Calendar::new(lab.is_random(&[agent])?, &lab, (self.days, self.search_days));
+        let given = DayCounts { score: self.days, search: self.search_days };
+        let calendar = Calendar::new(lab.is_random(&[agent])?, &lab, given);
         let search = SearchOptions { stance: &self.stance, search: &self.search, budget: self.budget };
         let task = match &self.r#try {
             Some(_) if !self.search.is_empty() || self.budget.or(self.search_days).is_some() => {
                 return Err(Error::input("--try scores one bid. Leave out --search, --budget and --search-days"));
             }
-            Some(text) => Task::Try(
-                read_bid(text, lab.scenario.market.intervals).map_err(|error| error.at(format!("--try {text}")))?,
-            ),
+            Some(text) => {
+                Task::Try(read_bid(text, &lab.scenario, agent).map_err(|error| error.at(format!("--try {text}")))?)
+            }
             None => {
-                let space = search.space(&lab, agent)?;
+                search.space(&lab, agent)?;
+                let space = search.effective_space(&lab, agent)?;
                 Task::Search { budget: search.budget(&lab, &space, calendar.search.count)?, space }
             }
         };
@@ -71,19 +75,37 @@ impl SearchOptions<'_> {
         View::all(&lab.rules, &distinct(if self.stance.is_empty() { &Stance::BOTH } else { self.stance }))
     }
 
+    /// Warns of a parameter that changes none of the agent's offers.
     pub fn space(&self, lab: &Lab, agent: AgentId) -> Result<Space> {
+        let space = self.read_space(lab, agent)?;
+        let name = &lab.scenario.agents[agent].name;
+        let idle = space.axes.iter().filter(|axis| !is_effective(&axis.target(), &lab.scenario, agent));
+        for (unit, parameter) in distinct(&idle.map(|axis| (&axis.unit, axis.parameter)).collect::<Vec<_>>()) {
+            let lack = match parameter {
+                Parameter::RampShare => "has no ramp limit",
+                Parameter::CapacityShare => "only consumes",
+                _ => "stores no energy",
+            };
+            lab.warn(format!("{} {lack}, so its {} changes nothing", unit.as_ref().unwrap_or(name), parameter.name()));
+        }
+        Ok(space)
+    }
+
+    /// Without the parameters that change none of the agent's offers, unless that leaves none.
+    pub fn effective_space(&self, lab: &Lab, agent: AgentId) -> Result<Space> {
+        let mut space = self.read_space(lab, agent)?;
+        if space.axes.iter().any(|axis| is_effective(&axis.target(), &lab.scenario, agent)) {
+            space.axes.retain(|axis| is_effective(&axis.target(), &lab.scenario, agent));
+        }
+        Ok(space)
+    }
+
+    fn read_space(&self, lab: &Lab, agent: AgentId) -> Result<Space> {
         if self.search.is_empty() {
             return Ok(Space::usual(&lab.scenario, agent));
         }
         let text = self.search.join(",");
-        let space = Space::parse(&text, &lab.scenario, agent).map_err(|error| error.at(format!("--search {text}")))?;
-        if !has_ramp(&lab.scenario, agent) && space.axes.iter().any(|axis| axis.parameter == Parameter::RampShare) {
-            lab.warn(format!(
-                "{} has no ramp limit, so its ramp_share changes nothing",
-                lab.scenario.agents[agent].name
-            ));
-        }
-        Ok(space)
+        Space::parse(&text, &lab.scenario, agent).map_err(|error| error.at(format!("--search {text}")))
     }
 
     pub fn budget(&self, lab: &Lab, space: &Space, days: u64) -> Result<usize> {

@@ -1,14 +1,24 @@
-//! The best-response search, from the survey to the answer.
+//! The best-response search on one set of days, from the survey to the answer.
 
-use rayon::prelude::*;
+use std::cell::RefCell;
 
+use super::baseline::offers_per_day;
 use super::climb::Climb;
 use super::landscape::Landscape;
-use super::survey::Survey;
+use super::ledger::{Aim, CandidateId, Ledger};
+use super::levels::Hints;
+use super::survey::{Survey, are_within, distinct, ranked};
 use super::{Point, Score, Space, Trial, View};
 use crate::error::Result;
+use crate::market::Rule;
 use crate::model::random::{Stream, generator};
-use crate::model::{Bid, Scenario, WindowLength};
+use crate::model::{Bid, Scenario};
+
+/// The standard errors taken off a gain on sampled days. One lucky day gives a gain of about one standard error.
+const BOLD: f64 = 0.25;
+const STEADY: f64 = 2.0;
+/// One in this many of the survey's candidates plays a second stage for each view.
+const PROMOTED: usize = 10;
 
 pub(crate) struct Search<'a> {
     pub space: &'a Space,
@@ -19,35 +29,53 @@ pub(crate) struct Search<'a> {
     pub starts: &'a [Bid],
 }
 
+/// What a search does besides finding the best bid on its own days.
+#[derive(Default)]
+pub(super) struct Scope<'a> {
+    /// Whether the days are a sample, so that the search names finalists for other days to choose among.
+    pub is_sample: bool,
+    /// Whether it also looks for the best lie that adds no shortage or surplus.
+    pub avoids_scarcity_too: bool,
+    /// Views in which no lie can gain. They are surveyed, and not climbed.
+    pub proved: &'a [View],
+}
+
 /// What the search found in one view, on the days that it saw.
 pub(crate) struct Found {
     /// Truthful, unless a lie beats it by more than rounding.
     pub bid: Bid,
     pub score: Score,
     pub truthful: Score,
-    /// Every candidate in the space.
+    /// Every candidate that played all of the days.
     pub tried: Vec<(Point, Score)>,
+    /// Those that were dropped early too.
+    pub candidates: usize,
+    /// Lies that pay and differ from each other, best first.
+    pub(super) finalists: Vec<Point>,
+    /// The same, of those that add no shortage or surplus.
+    pub(super) finalists_without_scarcity: Vec<Point>,
+    /// The heat map's points and gains, from this many days.
+    pub(super) plane: Vec<(Point, f64)>,
+    pub(super) plane_days: usize,
 }
 
-impl Found {
-    /// The best lie that pays and adds no shortage, and its gain.
-    pub fn without_shortage(&self, space: &Space) -> Option<(Bid, f64)> {
-        let served = self.tried.iter().filter(|(_, score)| score.added_shortage(&self.truthful).is_none());
-        let (point, score) = served.max_by(|a, b| a.1.profit.total_cmp(&b.1.profit))?;
-        let gain = score.profit - self.truthful.profit;
-        (gain > score.rounding()).then(|| (space.bid(point), gain))
-    }
-}
+/// Why the market could not be cleared with some of the candidates, which the search left out.
+pub(crate) type Failures = Vec<crate::Error>;
 
 /// The usual budget: generous where a day is cheap, and never too little for the space.
 pub(crate) fn usual_budget(scenario: &Scenario, space: &Space, days: u64) -> usize {
-    let window = match scenario.market.window {
-        WindowLength::Rolling(length) => length,
-        WindowLength::OneShot => 2,
-    };
-    let cells = (scenario.generators.len() + scenario.network.buses.len()) * scenario.market.intervals * window;
-    let (affordable, axes) = (20_000_000 / (cells as u64 * days).max(1), space.axes.len());
-    (affordable as usize).min(4_000 * axes.min(5)).max(400 * axes.min(3) + 100 * axes.saturating_sub(3))
+    // On a few days profit is jagged, and each candidate is cheap. More days smooth it.
+    let (offers, least_per_axis) = if days <= 4 { (20_000_000, 400) } else { (3_000_000, 70) };
+    let affordable = (offers / (offers_per_day(scenario) * days.clamp(1, 20))) as usize;
+    let axes = space.axes.len();
+    let least = least_per_axis * axes.min(3) + 100 * axes.saturating_sub(3);
+    affordable.min(4_000 * axes.min(5)).max(least)
+}
+
+/// Views whose candidates are cheap to score together, and their survey.
+struct Group<'a> {
+    ledger: RefCell<Ledger<'a>>,
+    survey: Survey,
 }
 
 impl Search<'_> {
@@ -56,36 +84,180 @@ impl Search<'_> {
         (budget * if space.axes.len() == 1 { 11 } else { 9 }).div_ceil(20)
     }
 
-    /// One answer per view, and the points of the heat map.
-    pub fn run(&self, trial: &Trial<'_>) -> Result<(Vec<Found>, Vec<Point>)> {
+    /// One answer per view.
+    pub fn run(&self, trial: &Trial<'_>) -> Result<(Vec<Found>, Failures)> {
+        self.run_within(trial, &Scope::default())
+    }
+
+    pub(super) fn run_within(&self, trial: &Trial<'_>, scope: &Scope<'_>) -> Result<(Vec<Found>, Failures)> {
         let stream = |stage: u64| generator(trial.lab.seed, Stream::Search, &[stage]);
+
+        // 1. Survey, and let the most promising candidates play all days.
         let starts: Vec<Point> = self.starts.iter().map(|bid| self.space.nearest(bid)).collect();
         let shared = Self::shared_candidates(self.space, self.budget);
-        let survey = Survey::run(trial, self.space, self.views, &starts, shared, &mut stream(0))?;
-        let truthful = trial.mean(&Bid::truthful(), self.views)?;
+        let mut groups = Vec::new();
+        for views in priced_together(trial, self.views) {
+            let hints = Hints::of(trial, views[0].rule, self.space);
+            let mut ledger = Ledger::new(trial, self.space, views)?;
+            let survey = Survey::run(&mut ledger, hints, &starts, shared, &mut stream(0))?;
+            groups.push(Group { ledger: RefCell::new(ledger), survey });
+        }
+        let mut lands = Vec::new();
+        for view in self.views {
+            let (group, aim) =
+                groups.iter().find_map(|group| Some((group, group.aim(*view, scope)?))).expect("grouped");
+            let count = if scope.proved.contains(view) { 0 } else { (shared / PROMOTED).max(4) };
+            group.survey.promote(&mut group.ledger.borrow_mut(), aim, count)?;
+            lands.push((group, Landscape::new(&group.ledger, &group.survey, aim)));
+        }
 
-        let climb = |(index, &view): (usize, &View)| {
-            let surveyed = survey.scored.iter().map(|(point, scores)| (point.clone(), scores[index])).collect();
-            let land = Landscape::new(trial, self.space, view, surveyed);
-            let budget = self.budget - self.budget / 10;
-            let point = Climb { land: &land, budget, spacing: survey.spacing }.run(stream(1))?;
-            Ok((land, point))
-        };
-        let climbed: Vec<Result<_>> = self.views.par_iter().enumerate().map(climb).collect();
-        let (lands, tips): (Vec<Landscape<'_>>, Vec<Point>) = climbed.into_iter().collect::<Result<_>>()?;
+        // 2. Climb in each view.
+        let mut tips = Vec::new();
+        for (view, (_, land)) in self.views.iter().zip(&lands) {
+            let climb = Climb { land, budget: self.budget - self.budget / 10, is_rough: scope.is_sample };
+            tips.push(if scope.proved.contains(view) { self.space.origin() } else { climb.run(stream(1))? });
+            land.check()?;
+        }
 
-        let conclude = |(index, land): (usize, Landscape<'_>)| {
-            let point =
-                Climb { land: &land, budget: self.budget, spacing: survey.spacing }.follow(&tips[index], &tips)?;
-            let (tried, truthful) = (land.finish()?, truthful[index]);
-            let best = tried.iter().find(|(tried, _)| *tried == point);
-            let lie =
-                best.filter(|(_, score)| score.profit > truthful.profit + score.rounding().max(truthful.rounding()));
-            let (bid, score) =
-                lie.map_or((Bid::truthful(), truthful), |(point, score)| (self.space.bid(point), *score));
-            Ok(Found { bid, score, truthful, tried })
-        };
-        let found: Vec<Result<Found>> = lands.into_par_iter().enumerate().map(conclude).collect();
-        Ok((found.into_iter().collect::<Result<_>>()?, survey.plane))
+        // 3. Try each view's answer in the others, and look for steadier lies and for milder ones.
+        let mut found = Vec::new();
+        for ((view, (group, land)), tip) in self.views.iter().zip(&lands).zip(&tips) {
+            if scope.proved.contains(view) {
+                found.push(group.found(land, tip));
+                continue;
+            }
+            let best = Climb { land, budget: self.budget, is_rough: scope.is_sample }.follow(tip, &tips)?;
+            land.check()?;
+            let mut answer = group.found(land, &best);
+            if scope.is_sample {
+                answer.finalists = self.finalists(group, land.aim, land.seen(), 3)?;
+            }
+            if scope.avoids_scarcity_too {
+                answer.finalists_without_scarcity = self.without_scarcity(group, land, &answer, scope, stream(2))?;
+            }
+            found.push(answer);
+        }
+        drop(lands);
+        Ok((found, groups.into_iter().flat_map(|group| group.ledger.into_inner().failures).collect()))
     }
+
+    /// Up to `count` of the highest gains, and as many of the steadiest, after a climb for those.
+    fn finalists(&self, group: &Group<'_>, aim: Aim, seen: Vec<CandidateId>, count: usize) -> Result<Vec<Point>> {
+        let steady = Aim { caution: STEADY, ..aim };
+        let land = group.landscape(steady, seen, self.budget / PROMOTED / 4)?;
+        if group.shortlist(&land.seen(), steady, 1) != group.shortlist(&land.seen(), aim, 1) && land.best().merit > 0.0
+        {
+            Climb { land: &land, budget: land.count() + self.budget / 6, is_rough: true }.once()?;
+            land.check()?;
+        }
+        // A budget that allows more candidates allows more finalists.
+        let count = count + (self.budget / 150).min(3) - 1;
+        let mut finalists = group.shortlist(&land.seen(), aim, count);
+        for point in group.shortlist(&land.seen(), steady, count.div_ceil(2)) {
+            if !finalists.contains(&point) {
+                finalists.push(point);
+            }
+        }
+        Ok(finalists)
+    }
+
+    fn without_scarcity(
+        &self,
+        group: &Group<'_>,
+        land: &Landscape<'_, '_>,
+        found: &Found,
+        scope: &Scope<'_>,
+        rng: crate::model::random::Random,
+    ) -> Result<Vec<Point>> {
+        if !found.score.adds_scarcity(&found.truthful) && !scope.is_sample {
+            return Ok(found.finalists.clone());
+        }
+        let aim = Aim { avoids_scarcity: true, ..land.aim };
+        let land = group.landscape(aim, land.seen(), self.budget / PROMOTED / 3)?;
+        if !scope.is_sample {
+            let best = Climb { land: &land, budget: land.count() + self.budget / 3, is_rough: false }.run(rng)?;
+            return land.check().map(|()| group.found(&land, &best).finalists);
+        }
+        if found.score.adds_scarcity(&found.truthful) {
+            Climb { land: &land, budget: land.count() + self.budget / 6, is_rough: true }.once()?;
+            land.check()?;
+        }
+        Ok(group.shortlist(&land.seen(), aim, 3))
+    }
+}
+
+impl<'a> Group<'a> {
+    fn aim(&self, view: View, scope: &Scope<'_>) -> Option<Aim> {
+        let view = self.ledger.borrow().views.iter().position(|known| *known == view)?;
+        Some(Aim { view, caution: if scope.is_sample { BOLD } else { 0.0 }, avoids_scarcity: false })
+    }
+
+    /// For a further aim, which knows the candidates `seen`, and promotes some of the survey's for itself.
+    fn landscape(&self, aim: Aim, seen: Vec<CandidateId>, promoted: usize) -> Result<Landscape<'a, '_>> {
+        self.survey.promote(&mut self.ledger.borrow_mut(), aim, promoted.max(2))?;
+        let land = Landscape::new(&self.ledger, &self.survey, aim);
+        land.learn(seen);
+        Ok(land)
+    }
+
+    /// The best `count` of the candidates `seen` that pay and lie apart.
+    fn shortlist(&self, seen: &[CandidateId], aim: Aim, count: usize) -> Vec<Point> {
+        let ledger = self.ledger.borrow();
+        let last = ledger.last_stage();
+        let gain = |id| ledger.merit(id, Aim { caution: 0.0, ..aim }, last).unwrap_or(0.0);
+        let ranked = ranked(&ledger, seen, aim, last);
+        let mut chosen: Vec<Point> = Vec::new();
+        for id in distinct(&ledger, &ranked, aim).filter(|&id| gain(id) > ledger.rounding(id, aim.view)) {
+            // The runner-up may be a neighbour, as the very top of a peak is often a cliff's edge. The rest may not.
+            let apart = if chosen.len() == 1 { 0.2 } else { 0.75 };
+            let place = self.survey.place(ledger.point(id));
+            if chosen.len() < count && !chosen.iter().any(|other| are_within(&self.survey.place(other), &place, apart))
+            {
+                chosen.push(ledger.point(id).clone());
+            }
+        }
+        chosen
+    }
+
+    fn found(&self, land: &Landscape<'_, '_>, best: &Point) -> Found {
+        let ledger = self.ledger.borrow();
+        let view = land.aim.view;
+        let truthful = ledger.truthful(view);
+        let scored = |id: CandidateId| Some((ledger.point(id).clone(), ledger.score(id, view)?));
+        let pays = |id: &CandidateId| {
+            let gain = ledger.merit(*id, Aim { caution: 0.0, ..land.aim }, ledger.last_stage());
+            gain.is_some_and(|gain| gain > ledger.rounding(*id, view))
+        };
+        let lie = ledger.find(best).filter(pays).and_then(scored);
+        let plain = Aim { view, caution: 0.0, avoids_scarcity: false };
+        let on_plane = |&id: &CandidateId| Some((ledger.point(id).clone(), ledger.merit(id, plain, 0)?));
+        Found {
+            bid: lie.as_ref().map_or(Bid::truthful(), |(point, _)| ledger.space.bid(point)),
+            score: lie.as_ref().map_or(truthful, |(_, score)| *score),
+            truthful,
+            tried: land.seen().into_iter().filter_map(scored).collect(),
+            candidates: land.count(),
+            finalists: lie.into_iter().map(|(point, _)| point).collect(),
+            finalists_without_scarcity: Vec::new(),
+            plane: self.survey.plane.iter().filter_map(on_plane).collect(),
+            plane_days: ledger.days_in(0),
+        }
+    }
+}
+
+/// Views of one dispatch go together if their prices are read from it. A scheme with more to do goes alone.
+fn priced_together(trial: &Trial<'_>, views: &[View]) -> Vec<Vec<View>> {
+    let is_cheap = |view: &View| [Rule::LMP.scheme, Rule::TLMP.scheme].contains(&view.rule.scheme);
+    let mut groups: Vec<Vec<View>> = Vec::new();
+    for view in views {
+        let fits = |group: &&mut Vec<View>| {
+            trial.dispatch(view.rule).rules.contains(&group[0].rule)
+                && (view.rule.scheme == group[0].rule.scheme || is_cheap(view) && is_cheap(&group[0]))
+        };
+        match groups.iter_mut().find(fits) {
+            Some(group) => group.push(*view),
+            None => groups.push(vec![*view]),
+        }
+    }
+    groups
 }

@@ -1,104 +1,170 @@
-//! The global stage, which all views share: one dispatch scores a candidate under every rule.
+//! The global stage, which views share: one dispatch scores a candidate in all of them.
 
 use std::collections::BTreeSet;
 
 use rand::Rng;
-use rayon::prelude::*;
 
-use super::landscape::key;
-use super::{Point, Score, Space, Trial, View};
+use super::ledger::{Aim, CandidateId, Ledger};
+use super::levels::{Hints, Levels};
+use super::space::{key, moved};
+use super::{Point, Space};
 use crate::error::Result;
-use crate::model::Bid;
 use crate::model::random::Random;
 
-pub(crate) struct Survey {
-    /// Each candidate, with its score in each view.
-    pub(super) scored: Vec<(Point, Vec<Score>)>,
-    /// The points of the heat map, all among the candidates.
-    pub plane: Vec<Point>,
-    /// About how far apart neighbouring candidates lie, as a share of each range.
-    pub(super) spacing: f64,
+const LONGEST_SIDE: usize = 81;
+
+pub(super) struct Survey {
+    pub candidates: Vec<CandidateId>,
+    /// Those of the heat map.
+    pub plane: Vec<CandidateId>,
+    /// By axis: about how finely the candidates cover it.
+    pub levels: Vec<Levels>,
+    pub hints: Vec<Hints>,
 }
 
 impl Survey {
-    /// Scores `starts`, lines and a plane through the truthful bid, and a seeded scatter: `budget` in all.
-    pub(super) fn run(
-        trial: &Trial<'_>,
-        space: &Space,
-        views: &[View],
+    /// Plays `starts`, lines and a plane through the truthful bid, and a seeded scatter, on the first stage's days.
+    pub fn run(
+        ledger: &mut Ledger<'_>,
+        hints: Vec<Hints>,
         starts: &[Point],
         budget: usize,
         rng: &mut Random,
     ) -> Result<Self> {
-        let (origin, size) = (space.nearest(&Bid::truthful()), space.axes.len());
-        let side = if size > 1 { odd_count(((budget / size.min(3)) as f64).sqrt() as usize).min(81) } else { 0 };
-        let per_line = odd_count(if size == 1 { budget * 4 / 5 } else { budget / 3 / (size + 1) });
-        let plane = plane(space, &origin, side);
+        let space = ledger.space;
+        let origin = space.origin();
+        let levels = coarse_levels(space, &hints, budget);
+        let plane = plane(space, &levels);
 
         let mut points = [std::slice::from_ref(&origin), starts].concat();
-        points.extend(lines(space, &origin, per_line));
+        points.extend(lines(space, &hints, &levels, budget));
         points.extend(plane.iter().cloned());
-        points.extend((0..budget).map(|_| scattered(space, &origin, rng)));
+        points.extend((0..budget).map(|_| scattered(space, &levels, rng)));
         let mut seen = BTreeSet::new();
         points.retain(|point| seen.len() < budget && seen.insert(key(point)));
 
-        let scores: Vec<Result<_>> = points.par_iter().map(|point| trial.mean(&space.bid(point), views)).collect();
-        let scored =
-            points.into_iter().zip(scores).map(|(point, scores)| Ok((point, scores?))).collect::<Result<_>>()?;
-        let spacing = 1.0 / (if size == 1 { per_line } else { side } - 1) as f64;
-        Ok(Self { scored, plane: plane.into_iter().filter(|point| seen.contains(&key(point))).collect(), spacing })
+        let candidates: Vec<CandidateId> = points.iter().map(|point| ledger.enter(point)).collect();
+        ledger.advance(&candidates, 0)?;
+        let plane = plane.iter().filter_map(|point| ledger.find(point)).collect();
+        let certain =
+            &candidates[..points.iter().take_while(|point| **point == origin || starts.contains(point)).count()];
+        (1..=ledger.last_stage()).try_for_each(|stage| ledger.advance(certain, stage))?;
+        Ok(Self { candidates, plane, levels, hints })
+    }
+
+    /// Takes the `count` most promising candidates for `aim` through the stages, halving them at each.
+    pub fn promote(&self, ledger: &mut Ledger<'_>, aim: Aim, mut count: usize) -> Result<()> {
+        for stage in 1..=ledger.last_stage() {
+            let ranked = ranked(ledger, &self.candidates, aim, stage - 1);
+            let mut chosen = self.peaks(ledger, &ranked, aim, count.div_ceil(2));
+            let others: Vec<_> = distinct(ledger, &ranked, aim).filter(|id| !chosen.contains(id)).collect();
+            chosen.extend(others.into_iter().take(count - chosen.len()));
+            ledger.advance(&chosen, stage)?;
+            count = count.div_ceil(2);
+        }
+        Ok(())
+    }
+
+    /// Up to `count` of the `ranked` that no neighbour beats, best first. Each plateau gives one.
+    pub fn peaks(&self, ledger: &Ledger<'_>, ranked: &[Ranked], aim: Aim, count: usize) -> Vec<CandidateId> {
+        let places: Vec<Point> = ranked.iter().map(|entry| self.place(ledger.point(entry.id))).collect();
+        let mut peaks = Vec::new();
+        let mut last = f64::INFINITY;
+        for (rank, entry) in ranked.iter().enumerate() {
+            if peaks.len() < count
+                && entry.merit < last - ledger.rounding(entry.id, aim.view)
+                && !places[..rank].iter().rev().any(|better| are_within(better, &places[rank], 1.01))
+            {
+                peaks.push(entry.id);
+                last = entry.merit;
+            }
+        }
+        peaks
+    }
+
+    /// Where a point stands on each axis, counted in levels.
+    pub fn place(&self, point: &[f64]) -> Point {
+        self.levels.iter().zip(point).map(|(levels, &value)| levels.place(value)).collect()
     }
 }
 
-/// The largest count up to `most` that cuts a range into round parts and holds its middle.
-pub(super) fn odd_count(most: usize) -> usize {
-    let parts = most.saturating_sub(1);
-    1 + [100, 20, 10, 4].into_iter().find(|&unit| parts >= unit).map_or(2, |unit| parts / unit * unit)
+pub(super) fn are_within(a: &[f64], b: &[f64], distance: f64) -> bool {
+    a.iter().zip(b).all(|(a, b)| (a - b).abs() <= distance)
 }
 
-pub(super) fn moved(point: &[f64], axis: usize, value: f64) -> Point {
-    let mut point = point.to_vec();
-    point[axis] = value;
-    point
+#[derive(Clone, Copy)]
+pub(super) struct Ranked {
+    pub id: CandidateId,
+    pub merit: f64,
 }
 
-/// Even steps along each axis, finer ones near the truth, and all intervals' adders moving as one.
-fn lines(space: &Space, origin: &[f64], count: usize) -> Vec<Point> {
+/// Those of `ids` that have a merit at `stage`, best first, and the earliest of equals.
+pub(super) fn ranked(ledger: &Ledger<'_>, ids: &[CandidateId], aim: Aim, stage: usize) -> Vec<Ranked> {
+    let mut ranked: Vec<Ranked> =
+        ids.iter().filter_map(|&id| Some(Ranked { id, merit: ledger.merit(id, aim, stage)? })).collect();
+    ranked.sort_by(|a, b| b.merit.total_cmp(&a.merit));
+    ranked
+}
+
+/// The first of each run of equals.
+pub(super) fn distinct(ledger: &Ledger<'_>, ranked: &[Ranked], aim: Aim) -> impl Iterator<Item = CandidateId> {
+    let runs = ranked.chunk_by(move |a, b| a.merit - b.merit <= ledger.rounding(a.id, aim.view));
+    runs.map(|run| run[0].id)
+}
+
+/// The sides of the plane, or the one line. An axis off the plane gets as many levels as a side of its kind.
+fn coarse_levels(space: &Space, hints: &[Hints], budget: usize) -> Vec<Levels> {
+    let Some((across, up)) = space.plane() else { return vec![hints[0].levels(budget * 4 / 5)] };
+    let breadth = |hints: &Hints| if hints.is_price() { 2.2 } else { 1.0_f64 };
+    let cells = budget as f64 * if hints.len() == 2 { 0.75 } else { 0.5 };
+    let side = (cells / (breadth(&hints[across]) * breadth(&hints[up]))).sqrt();
+    hints.iter().map(|hints| hints.levels(((side * breadth(hints)) as usize).min(LONGEST_SIDE))).collect()
+}
+
+/// Along each axis through the truthful bid, and with all intervals' or units' values moving as one.
+fn lines(space: &Space, hints: &[Hints], coarse: &[Levels], budget: usize) -> Vec<Point> {
+    let origin = space.origin();
+    let count = budget / 3 / (space.axes.len() + 1);
     let mut points = Vec::new();
-    for (index, axis) in space.axes.iter().enumerate() {
-        let nudges = (0..(count / 8).min(12)).map(|halvings| axis.width() / count as f64 / f64::from(2 << halvings));
-        let near = nudges.flat_map(|nudge| [-nudge, nudge]).map(|nudge| axis.snap(origin[index] + nudge));
-        points.extend(axis.evenly(count).chain(near).map(|value| moved(origin, index, value)));
-    }
-    if let Some(first) = space.axes.iter().find(|axis| axis.interval.is_some()) {
-        let all_at = |value: f64| {
-            let values =
-                space.axes.iter().zip(origin).map(|(axis, &at)| axis.interval.map_or(at, |_| axis.snap(value)));
-            values.collect()
-        };
-        points.extend(first.evenly(count).map(all_at));
+    for (index, (axis, hints)) in space.axes.iter().zip(hints).enumerate() {
+        let mut values = if space.axes.len() <= 4 { coarse[index].0.clone() } else { hints.levels(count).0 };
+        if count > values.len() {
+            values.extend(hints.levels(count).0);
+            let halvings = (0..(count / 8).min(12)).map(|halvings| f64::from(2 << halvings));
+            let nudges = halvings.map(|parts| axis.width() / count as f64 / parts);
+            values.extend(nudges.flat_map(|nudge| [-nudge, nudge]).map(|nudge| axis.snap(origin[index] + nudge)));
+        }
+        let is_kin = |other: &super::Axis| other.parameter == axis.parameter;
+        if space.axes.iter().position(is_kin) == Some(index) && space.axes[index + 1..].iter().any(is_kin) {
+            let all_at = |&value: &f64| {
+                let values = space.axes.iter().zip(&origin);
+                values.map(|(other, &truth)| if is_kin(other) { other.snap(value) } else { truth }).collect()
+            };
+            points.splice(..0, coarse[index].0.iter().map(all_at));
+        }
+        points.extend(values.into_iter().map(|value| moved(&origin, index, value)));
     }
     points
 }
 
-fn plane(space: &Space, origin: &[f64], side: usize) -> Vec<Point> {
+fn plane(space: &Space, levels: &[Levels]) -> Vec<Point> {
     let Some((across, up)) = space.plane() else { return Vec::new() };
-    let values = |axis: usize| {
-        let mut values: Vec<f64> = space.axes[axis].evenly(side).collect();
-        values.dedup();
-        values
-    };
-    let (columns, rows) = (values(across), values(up));
-    rows.iter().flat_map(|&y| columns.iter().map(move |&x| moved(&moved(origin, across, x), up, y))).collect()
+    let origin = &space.origin();
+    let row = |&y: &f64| levels[across].0.iter().map(move |&x| moved(&moved(origin, across, x), up, y));
+    levels[up].0.iter().flat_map(row).collect()
 }
 
-/// Good lies are often small or touch few parameters, so the draws favour those.
-fn scattered(space: &Space, origin: &[f64], rng: &mut Random) -> Point {
-    let reach = if rng.random_bool(0.5) { 1.0 } else { 10_f64.powf(-2.0 * rng.random::<f64>()) };
-    let lying = if space.axes.len() > 2 { rng.random_range(0.2..=1.0) } else { 1.0 };
-    let draw = |(axis, &truth): (&super::Axis, &f64)| match rng.random_bool(lying) {
-        true => axis.snap(truth + reach * (rng.random_range(axis.low..=axis.high) - truth)),
-        false => truth,
+/// Good lies often touch few parameters, and take a limit to its end, so the draws favour those.
+fn scattered(space: &Space, levels: &[Levels], rng: &mut Random) -> Point {
+    let lying = if space.axes.len() > 3 { rng.random_range(0.2..=1.0) } else { 1.0 };
+    let draw = |(axis, levels): (&super::Axis, &Levels)| {
+        let truth = axis.parameter.truthful();
+        let place = rng.random_range(0.0..=(levels.0.len() - 1) as f64);
+        match rng.random_bool(lying) {
+            false => axis.snap(truth),
+            true if truth != 0.0 && rng.random_bool(0.3) => axis.low,
+            true => axis.snap(levels.at(place)),
+        }
     };
-    space.axes.iter().zip(origin).map(draw).collect()
+    space.axes.iter().zip(levels).map(draw).collect()
 }

@@ -1,19 +1,23 @@
 //! The files that `respond` writes.
 
-use super::landscape::key;
-use super::{Answer, Found, Point, RespondPlan, Score, Space, View};
-use crate::model::{Bid, Parameter};
-use crate::study::{Sink, Table, record};
-
-/// A drawn curve gains nothing from more points.
-const MOST_CURVE_POINTS: usize = 1_000;
+use super::{Answer, Calendar, Loophole, Space, Verdict, View};
+use crate::model::Parameter;
+use crate::study::{Sample, Sink, Table, record};
 
 record! {
     ResponseRow in "responses.csv" {
         rule: &'a str, stance: &'a str, agent: &'a str, truthful_profit: f64, best_profit: f64, gain: f64,
-        gain_se: Option<f64>, markup: &'a [f64], adder: &'a [f64], slope: &'a [f64], ramp_share: &'a [f64],
-        capacity_share: &'a [f64], bid: &'a str, gain_from_prices: f64, gain_from_uplift: f64, gain_from_output: f64,
-        added_shortage_mwh: f64, days: u64, search_gain: Option<f64>, search_days: Option<u64>, candidates: usize,
+        gain_se: Option<f64>,
+        /// Each parameter is empty where it varies by interval or by unit. `bid` has it all.
+        markup: Option<&'a [f64]>, adder: Option<&'a [f64]>, slope: Option<&'a [f64]>, ramp_share: Option<&'a [f64]>,
+        capacity_share: Option<&'a [f64]>, bid: &'a str, gain_from_prices: f64, gain_from_uplift: f64,
+        gain_from_output: f64, added_shortage_mwh: f64, days: u64, search_gain: Option<f64>, search_days: Option<u64>,
+        candidates: usize, gain_no_scarcity: Option<f64>, gain_no_scarcity_se: Option<f64>,
+        bid_no_scarcity: Option<&'a str>, gain_bound: Option<f64>, spread: Option<&'a [f64]>,
+        energy_share: Option<&'a [f64]>, gain_from_revenue: Option<f64>, gain_from_cost: Option<f64>,
+        gain_from_forward: Option<f64>, gain_from_penalty: Option<f64>, added_consumer_cost: Option<f64>,
+        mitigated_share: Option<f64>, added_surplus_mwh: Option<f64>, verdict: &'a str, rests_on: &'a str,
+        failed_candidates: Option<usize>,
     }
 }
 
@@ -35,40 +39,76 @@ record! {
 record! {
     SurfaceRow in "surface.csv" {
         rule: &'a str, stance: &'a str, agent: &'a str, x_parameter: &'a str, x: &'a [f64], y_parameter: &'a str,
-        y: &'a [f64], profit: f64, gain: f64,
+        y: &'a [f64], profit: f64, gain: f64, days: usize,
     }
 }
 
-pub(super) const TABLES: [&Table; 4] = [ResponseRow::TABLE, DayRow::TABLE, CurveRow::TABLE, SurfaceRow::TABLE];
-
-/// Writes the rows of one view.
-pub(super) struct Log<'a> {
-    rule: String,
-    stance: &'a str,
-    agent: &'a str,
+record! {
+    ExampleRow in "response_intervals.csv" {
+        rule: &'a str, stance: &'a str, agent: &'a str, day: u64, interval: usize, generator: &'a str,
+        truthful_mw: f64, lying_mw: f64, truthful_price: f64, lying_price: f64,
+    }
 }
 
-impl<'a> Log<'a> {
-    pub fn new(view: View, agent: &'a str) -> Self {
-        Self { rule: view.rule.to_string(), stance: view.stance.name(), agent }
+pub(super) const TABLES: [&Table; 5] =
+    [ResponseRow::TABLE, DayRow::TABLE, CurveRow::TABLE, SurfaceRow::TABLE, ExampleRow::TABLE];
+
+/// One agent's answer in one view, with what is needed to read it.
+#[derive(Clone, Copy)]
+pub(crate) struct Response<'a> {
+    pub agent: &'a str,
+    pub view: View,
+    pub answer: &'a Answer,
+    pub calendar: &'a Calendar,
+    /// Absent where a bid was tried.
+    pub space: Option<&'a Space>,
+}
+
+impl Response<'_> {
+    pub const TABLE: &'static Table = ResponseRow::TABLE;
+
+    pub fn verdict(&self) -> Verdict {
+        self.answer.verdict(self.calendar.is_exact())
     }
 
-    pub fn response(&self, plan: &RespondPlan, answer: &Answer, sink: &mut dyn Sink) {
-        let Answer { bid, truthful, best, .. } = answer;
+    pub fn error_of(&self, gain: &Sample) -> Option<f64> {
+        if self.calendar.is_exact() { Some(0.0) } else { gain.standard_error() }
+    }
+
+    pub fn is_on_edge(&self) -> bool {
+        self.space.is_some_and(|space| space.edges(&self.answer.bid).next().is_some())
+    }
+
+    /// The names of what the gain rests on.
+    pub fn rests_on(&self) -> Vec<&'static str> {
+        let name = |loophole: &Loophole| match loophole {
+            Loophole::ShortagePrice => "shortage-price",
+            Loophole::SurplusPrice => "surplus-price",
+            Loophole::FreeStart => "free-start",
+        };
+        self.answer.loopholes().iter().map(name).chain(self.is_on_edge().then_some("range-edge")).collect()
+    }
+
+    pub fn write(&self, sink: &mut dyn Sink) {
+        let answer = self.answer;
+        let Answer { bid, truthful, best, analysis, .. } = answer;
         let [gain_from_prices, gain_from_uplift, gain_from_output] = answer.sources();
+        let split = answer.split();
+        let harmless = answer.without_scarcity();
+        let measured = |value: f64| analysis.as_ref().map(|_| value);
         ResponseRow {
-            rule: &self.rule,
-            stance: self.stance,
+            rule: &self.view.rule.to_string(),
+            stance: self.view.stance.name(),
             agent: self.agent,
             truthful_profit: truthful.profit,
             best_profit: best.profit,
             gain: answer.gain.mean,
-            gain_se: if plan.calendar.is_exact() { Some(0.0) } else { answer.gain.standard_error() },
-            markup: bid.values(Parameter::Markup),
-            adder: bid.values(Parameter::Adder),
-            slope: bid.values(Parameter::Slope),
-            ramp_share: bid.values(Parameter::RampShare),
-            capacity_share: bid.values(Parameter::CapacityShare),
+            gain_se: self.error_of(&answer.gain),
+            markup: bid.constant(Parameter::Markup),
+            adder: bid.constant(Parameter::Adder),
+            slope: bid.constant(Parameter::Slope),
+            ramp_share: bid.constant(Parameter::RampShare),
+            capacity_share: bid.constant(Parameter::CapacityShare),
             bid: &bid.to_string(),
             gain_from_prices,
             gain_from_uplift,
@@ -76,74 +116,31 @@ impl<'a> Log<'a> {
             added_shortage_mwh: best.shortage_mwh - truthful.shortage_mwh,
             days: answer.gain.count,
             search_gain: answer.search_gain,
-            search_days: answer.search_gain.map(|_| plan.calendar.search.count),
+            search_days: answer.search_gain.map(|_| self.calendar.search.count),
             candidates: answer.candidates,
+            gain_no_scarcity: harmless.map(|scored| scored.gain.mean),
+            gain_no_scarcity_se: harmless.and_then(|scored| self.error_of(&scored.gain)),
+            bid_no_scarcity: harmless.map(|scored| scored.bid.to_string()).as_deref(),
+            gain_bound: answer.bound(),
+            spread: bid.constant(Parameter::Spread),
+            energy_share: bid.constant(Parameter::EnergyShare),
+            gain_from_revenue: split.map(|split| split.revenue),
+            gain_from_cost: split.map(|split| split.cost),
+            gain_from_forward: split.map(|split| split.forward),
+            gain_from_penalty: split.map(|split| split.penalty),
+            added_consumer_cost: measured(best.added_consumer_cost),
+            mitigated_share: measured(best.mitigated),
+            added_surplus_mwh: measured(best.surplus_mwh - truthful.surplus_mwh),
+            verdict: match self.verdict() {
+                Verdict::Gains => "gains",
+                Verdict::Loses => "loses",
+                Verdict::Proved => "proved",
+                Verdict::Nothing => "none",
+                Verdict::Unclear => "unclear",
+            },
+            rests_on: &self.rests_on().join(" "),
+            failed_candidates: analysis.as_ref().map(|analysis| analysis.failures),
         }
         .write(sink);
-    }
-
-    pub fn day(&self, day: u64, truthful_profit: f64, best_profit: f64, sink: &mut dyn Sink) {
-        let (rule, stance, agent, gain) = (&self.rule, self.stance, self.agent, best_profit - truthful_profit);
-        DayRow { rule, stance, agent, day, truthful_profit, best_profit, gain }.write(sink);
-    }
-
-    /// The candidates that lie on each axis through the truthful bid, and through the best.
-    pub fn curves(&self, space: &Space, found: &Found, sink: &mut dyn Sink) {
-        let (origin, best) = (space.nearest(&Bid::truthful()), space.nearest(&found.bid));
-        for (index, axis) in space.axes.iter().enumerate() {
-            for (through, centre) in [("truthful", &origin), ("best", &best)] {
-                let is_on_line =
-                    |point: &Point| point[..index] == centre[..index] && point[index + 1..] == centre[index + 1..];
-                let mut line: Vec<&(Point, Score)> =
-                    found.tried.iter().filter(|(point, _)| is_on_line(point)).collect();
-                line.sort_by(|a, b| a.0[index].total_cmp(&b.0[index]));
-                let stride = line.len().div_ceil(MOST_CURVE_POINTS);
-                for (at, (point, score)) in line.iter().enumerate() {
-                    let is_below = |other: Option<usize>| {
-                        other
-                            .and_then(|at| line.get(at))
-                            .is_none_or(|other| other.1.profit < score.profit - score.rounding())
-                    };
-                    let is_peak = is_below(at.checked_sub(1)) && is_below(Some(at + 1));
-                    if at % stride == 0 || at + 1 == line.len() || is_peak || *point == origin || *point == best {
-                        let bid = space.bid(point);
-                        CurveRow {
-                            rule: &self.rule,
-                            stance: self.stance,
-                            agent: self.agent,
-                            parameter: &axis.name(),
-                            through,
-                            value: &point[index..=index],
-                            profit: score.profit,
-                            gain: score.profit - found.truthful.profit,
-                            uplift: score.uplift,
-                            is_truthful: bid.is_truthful(),
-                            is_best: bid == found.bid,
-                        }
-                        .write(sink);
-                    }
-                }
-            }
-        }
-    }
-
-    pub fn surface(&self, space: &Space, plane: &[Point], found: &Found, sink: &mut dyn Sink) {
-        let Some((across, up)) = space.plane() else { return };
-        let profits: std::collections::BTreeMap<_, _> =
-            found.tried.iter().map(|(point, score)| (key(point), score.profit)).collect();
-        for (point, &profit) in plane.iter().filter_map(|point| Some((point, profits.get(&key(point))?))) {
-            SurfaceRow {
-                rule: &self.rule,
-                stance: self.stance,
-                agent: self.agent,
-                x_parameter: &space.axes[across].name(),
-                x: &point[across..=across],
-                y_parameter: &space.axes[up].name(),
-                y: &point[up..=up],
-                profit,
-                gain: profit - found.truthful.profit,
-            }
-            .write(sink);
-        }
     }
 }

@@ -1,89 +1,33 @@
 //! What a bid earns one agent, with the days and the rivals' bids held.
 
-use std::ops::AddAssign;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
-use super::{Days, Stance, View};
+use super::baseline::{Baseline, Baselines, Dispatch, lock};
+use super::{Days, Score, Stance, View};
 use crate::error::Result;
 use crate::market::{Account, Prices, Rule, SelfScheduler, Uplift};
-use crate::model::{AgentId, Bid, StrategySpec, TiSlice, TiVec, UnitId};
+use crate::model::{AgentId, Bid, StrategySpec, TiSlice, UnitId};
 use crate::solver::SolverCounts;
-use crate::study::{Lab, Lineup};
-use crate::world::{Date, Day, Simulation};
+use crate::study::Lab;
+use crate::world::{Date, Day};
 
-/// One day, or the mean of several. Money in $.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Score {
-    pub profit: f64,
-    pub uplift: f64,
-    /// Revenue beyond what the same output would earn at the truthful day's prices.
-    pub price_effect: f64,
-    /// The size of the sums behind the profit, which bounds its rounding.
-    pub turnover: f64,
-    /// In the whole market.
-    pub shortage_mwh: f64,
-    pub deviation_mwh: f64,
-}
-
-impl Score {
-    /// A smaller difference from this profit is rounding.
-    pub fn rounding(&self) -> f64 {
-        1e-6 + 1e-9 * self.turnover
-    }
-
-    /// The MWh left unserved beyond those of `truthful`, if more than rounding.
-    pub fn added_shortage(&self, truthful: &Self) -> Option<f64> {
-        Some(self.shortage_mwh - truthful.shortage_mwh).filter(|&mwh| mwh > 1e-6)
-    }
-
-    pub fn mean(scores: impl ExactSizeIterator<Item = Self>) -> Self {
-        let (count, mut sum) = (scores.len() as f64, Self::default());
-        scores.for_each(|score| sum += score);
-        sum.combined(sum, |total, _| total / count)
-    }
-
-    pub fn combined(self, other: Self, with: impl Fn(f64, f64) -> f64) -> Self {
-        Self {
-            profit: with(self.profit, other.profit),
-            uplift: with(self.uplift, other.uplift),
-            price_effect: with(self.price_effect, other.price_effect),
-            turnover: with(self.turnover, other.turnover),
-            shortage_mwh: with(self.shortage_mwh, other.shortage_mwh),
-            deviation_mwh: with(self.deviation_mwh, other.deviation_mwh),
-        }
-    }
-}
-
-impl AddAssign for Score {
-    fn add_assign(&mut self, other: Self) {
-        *self = self.combined(other, |a, b| a + b);
-    }
+/// Whose accounts a replay works out.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Settled {
+    Agent,
+    /// Slower, but it gives the cost to consumers.
+    Everyone,
 }
 
 /// Rivals bid as they did on the same day with this agent truthful, even those that learn.
 pub(crate) struct Trial<'a> {
     pub lab: &'a Lab,
     pub days: Days,
-    agent: AgentId,
-    dispatches: Vec<Dispatch>,
+    pub(super) agent: AgentId,
+    baselines: Arc<Baselines>,
     work: Mutex<SolverCounts>,
-}
-
-/// Rules that share a dispatch.
-struct Dispatch {
-    rules: Vec<Rule>,
-    baselines: Vec<Baseline>,
-    idle: Mutex<Vec<(Simulation, SelfScheduler)>>,
-}
-
-/// One day with the agent truthful.
-struct Baseline {
-    bids: TiVec<AgentId, Bid>,
-    /// By rule.
-    prices: Vec<Prices>,
 }
 
 impl<'a> Trial<'a> {
@@ -91,30 +35,32 @@ impl<'a> Trial<'a> {
     pub fn new(lab: &'a Lab, agent: AgentId, strategies: &TiSlice<AgentId, StrategySpec>, days: Days) -> Result<Self> {
         let mut strategies = strategies.to_vec();
         strategies[agent] = StrategySpec::truthful();
-        let mut trial = Self { lab, days, agent, dispatches: Vec::new(), work: Mutex::default() };
-        for lineup in lab.lineups(&strategies)? {
-            trial.add_dispatch(lineup)?;
-        }
-        Ok(trial)
+        let baselines = Baselines::play(lab, &strategies, days)?;
+        Ok(Self { work: Mutex::new(baselines.work), ..Self::against(lab, agent, Arc::new(baselines)) })
     }
 
-    fn add_dispatch(&mut self, lineup: Lineup) -> Result<()> {
-        let (mut world, mut baselines, days) = (self.lab.stage(&lineup)?, Vec::new(), self.days);
-        for number in if lineup.remembers { 1 } else { days.first }..days.numbers().end {
-            let day = world.play(Date { seed: days.seed, day: number })?;
-            if number >= days.first {
-                let prices = lineup.rules.iter().map(|&rule| day.prices(rule).clone()).collect();
-                baselines.push(Baseline { bids: day.bids().to_vec(), prices });
-            }
-        }
-        *lock(&self.work) += world.take_counts();
-        self.dispatches.push(Dispatch { rules: lineup.rules, baselines, idle: Mutex::default() });
-        Ok(())
+    /// On days that were played before, with this agent truthful.
+    pub(super) fn against(lab: &'a Lab, agent: AgentId, baselines: Arc<Baselines>) -> Self {
+        Self { lab, days: baselines.days, agent, baselines, work: Mutex::default() }
     }
 
     /// The solvers' work so far.
     pub fn work(&self) -> SolverCounts {
         *lock(&self.work)
+    }
+
+    pub(super) fn day_count(&self) -> usize {
+        self.days.count as usize
+    }
+
+    pub(super) fn units(&self) -> &'a [UnitId] {
+        &self.lab.scenario.agents[self.agent].units
+    }
+
+    /// The truthful days under `rule`, and under the rules that share its dispatch.
+    pub(super) fn dispatch(&self, rule: Rule) -> &Dispatch {
+        let mut dispatches = self.baselines.dispatches.iter();
+        dispatches.find(|dispatch| dispatch.rules.contains(&rule)).expect("a view's rule is one of the lab's")
     }
 
     /// The mean day's score in each view.
@@ -125,69 +71,124 @@ impl<'a> Trial<'a> {
 
     /// Each day's score in each view.
     pub fn by_day(&self, bid: &Bid, views: &[View]) -> Result<Vec<Vec<Score>>> {
-        self.lab.check_stop()?;
-        let days: Vec<_> =
-            (0..self.days.count as usize).into_par_iter().map(|day| self.play(day, bid, views)).collect();
-        days.into_iter().collect::<Result<_>>().map_err(|error| error.at(format!("with the bid {bid}")))
+        self.on_days(&(0..self.day_count()).collect::<Vec<_>>(), bid, views, Settled::Agent)
     }
 
-    fn play(&self, day: usize, bid: &Bid, views: &[View]) -> Result<Vec<Score>> {
+    /// The same for some of the days, counted from 0.
+    pub(super) fn on_days(&self, days: &[usize], bid: &Bid, views: &[View], whom: Settled) -> Result<Vec<Vec<Score>>> {
+        self.lab.check_stop()?;
+        let scores: Vec<_> = days.par_iter().map(|&day| self.scores(day, bid, views, whom)).collect();
+        scores.into_iter().collect::<Result<_>>().map_err(|error| error.at(format!("with the bid {bid}")))
+    }
+
+    /// Whether no bid can gain more in `view` than the agent's truthful LOC.
+    ///
+    /// Whatever it bids, a unit delivers a schedule within its true limits, and LOC measures the best of those at the
+    /// prices that a price-taker is held to. Its forward position is fixed at those prices too. Uplift, ramp awards
+    /// and earlier settlements pay for what is declared or planned, not delivered, so they escape the bound.
+    pub(super) fn is_bounded(&self, view: View) -> bool {
+        let dispatch = self.dispatch(view.rule);
+        let pays_for_delivery = |day: &Baseline| {
+            let prices = &day.prices[dispatch.place_of(view.rule)];
+            prices.side.is_empty() && prices.ramp_products.is_empty()
+        };
+        view.stance == Stance::PriceTaker
+            && view.rule.uplift == Uplift::None
+            && dispatch.days.iter().all(pays_for_delivery)
+    }
+
+    /// The most that any bid can gain on the mean day, where that is known.
+    pub fn gain_bound(&self, view: View) -> Result<Option<f64>> {
+        let truthful = self.is_bounded(view).then(|| self.mean(&Bid::truthful(), &[view])).transpose()?;
+        Ok(truthful.map(|scores| bound_of(&scores[0])))
+    }
+
+    fn scores(&self, day: usize, bid: &Bid, views: &[View], whom: Settled) -> Result<Vec<Score>> {
         let mut scores = vec![Score::default(); views.len()];
-        for Dispatch { rules, baselines, idle } in &self.dispatches {
-            if !views.iter().any(|view| rules.contains(&view.rule)) {
+        for dispatch in &self.baselines.dispatches {
+            let is_wanted = |rule: &Rule| views.iter().any(|view| view.rule == *rule);
+            let rules: Vec<Rule> = dispatch.rules.iter().copied().filter(is_wanted).collect();
+            if rules.is_empty() {
                 continue;
             }
-            let spare = lock(idle).pop();
-            let (mut world, mut scheduler) = match spare {
-                Some(spare) => spare,
-                None => (Simulation::new(&self.lab.scenario, rules, self.lab.engine())?, SelfScheduler::default()),
-            };
-            let baseline = &baselines[day];
-            for (agent, held) in baseline.bids.iter_enumerated() {
-                world.hold(agent, if agent == self.agent { bid } else { held });
-            }
-            world
-                .narrow(views.iter().all(|view| view.rule == views[0].rule).then_some(views[0].rule), Some(self.agent));
-            let played = world.play(Date { seed: self.days.seed, day: self.days.first + day as u64 })?;
-            for (view, score) in views.iter().zip(&mut scores) {
-                if let Some(at) = rules.iter().position(|rule| *rule == view.rule) {
-                    *score = self.score(played, *view, &baseline.prices[at], &mut scheduler);
+            let baseline = &dispatch.days[day];
+            self.replay(day, bid, &rules, whom, |played, scheduler| {
+                for (view, score) in views.iter().zip(&mut scores).filter(|(view, _)| rules.contains(&view.rule)) {
+                    let place = dispatch.place_of(view.rule);
+                    *score = self.score(played, *view, &baseline.prices[place], scheduler);
+                    if whom == Settled::Everyone {
+                        let cost = played.totals(view.rule).consumer_cost();
+                        score.added_consumer_cost = cost - baseline.consumer_costs[place];
+                    }
                 }
-            }
-            *lock(&self.work) += world.take_counts();
-            lock(idle).push((world, scheduler));
+            })?;
         }
         Ok(scores)
     }
 
-    fn score(
+    /// Plays one day with the agent bidding `bid`, under `rules` that share a dispatch, and lets `read` see it.
+    pub(super) fn replay<T>(
         &self,
-        day: Day<'_>,
-        View { rule, stance }: View,
-        truthful_prices: &Prices,
-        scheduler: &mut SelfScheduler,
-    ) -> Score {
-        let scenario = day.scenario();
+        day: usize,
+        bid: &Bid,
+        rules: &[Rule],
+        whom: Settled,
+        read: impl FnOnce(Day<'_>, &mut SelfScheduler) -> T,
+    ) -> Result<T> {
+        let baseline = &self.dispatch(rules[0]).days[day];
+        let mut replayer = self.baselines.borrow_world(self.lab, rules)?;
+        let world = &mut replayer.world;
+        for (agent, held) in baseline.bids.iter_enumerated() {
+            world.hold(agent, if agent == self.agent { bid } else { held });
+        }
+        world.settle_only((whom == Settled::Agent).then_some(self.agent));
+        let date = Date { seed: self.days.seed, day: self.days.first + day as u64 };
+        let reading = read(world.play_again(date, &baseline.cleared)?, &mut replayer.scheduler);
+        *lock(&self.work) += replayer.world.take_counts();
+        self.baselines.return_world(replayer);
+        Ok(reading)
+    }
+
+    fn score(&self, day: Day<'_>, view: View, truthful_prices: &Prices, scheduler: &mut SelfScheduler) -> Score {
+        let View { rule, stance } = view;
+        let design = &day.scenario().market;
         let needs_loc = stance == Stance::PriceTaker && rule.uplift == Uplift::LostOpportunity;
         let settle = |&unit: &UnitId| {
             let prices = (truthful_prices, day.prices(rule));
-            day.delivery(unit)
-                .settle(&scenario.market, prices, needs_loc.then_some(&mut *scheduler))
-                .paying(rule.uplift)
+            day.delivery(unit).settle(design, prices, needs_loc.then_some(&mut *scheduler)).paying(rule.uplift)
         };
-        let taken: Account = scenario.agents[self.agent].units.iter().map(settle).sum();
-        let account = if stance == Stance::PriceTaker { taken } else { day.agent_account(rule, self.agent) };
+        let taken: Account = self.units().iter().map(settle).sum();
+        let made = day.agent_account(rule, self.agent);
+        let account = if stance == Stance::PriceTaker { taken } else { made };
+        let (shortage_mwh, surplus_mwh) = day.log().slack_mwh(design.hours());
         Score {
             profit: account.profit(),
+            revenue: account.revenue,
+            cost: account.cost,
             uplift: account.uplift,
-            price_effect: account.revenue - taken.revenue,
-            turnover: account.revenue.abs() + account.cost.abs(),
-            shortage_mwh: day.log().slack_mwh(scenario.market.hours()).0,
+            forward: account.forward,
+            penalty: account.penalty,
+            loc: made.loc.unwrap_or(0.0),
+            price_effect: account.revenue - taken.revenue + (account.forward - taken.forward),
+            turnover: account.revenue.abs() + account.cost.abs() + account.forward.abs(),
             deviation_mwh: account.deviation_mwh,
+            mitigated: f64::from(self.units().iter().any(|&unit| day.is_mitigated(unit))),
+            shortage_mwh,
+            surplus_mwh,
+            added_consumer_cost: 0.0,
         }
     }
 }
 
-fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
+/// The bound on the gain in a bounded view, from the truthful score. Zero is a proof.
+pub(super) fn bound_of(truthful: &Score) -> f64 {
+    if truthful.loc > truthful.rounding() { truthful.loc } else { 0.0 }
+}
+
+/// What a bid earned, or the reason why the market could not be cleared with it. A stop ends the search.
+pub(super) fn survived<T>(outcome: Result<T>) -> Result<Result<T>> {
+    match outcome {
+        Err(error) if error.is_cancelled() => Err(error),
+        outcome => Ok(outcome),
+    }
 }

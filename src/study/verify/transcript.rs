@@ -151,12 +151,7 @@ impl Transcript {
             * match &unit.battery {
                 Some(battery) => unit.trade(settled).interval_regret(&battery.log.flows),
                 None => {
-                    let unchained = Offer {
-                        ramp: Ramp::UNLIMITED,
-                        ramps: vec![Ramp::UNLIMITED],
-                        initial_mw: None,
-                        ..unit.offer.clone()
-                    };
+                    let unchained = Offer { ramps: vec![Ramp::UNLIMITED], initial_mw: None, ..unit.offer.clone() };
                     SelfScheduler::default().regret(&unchained, PriceSignal::energy(&settled.prices), &unit.dispatch_mw)
                 }
             }

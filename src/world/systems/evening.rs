@@ -20,7 +20,7 @@ pub(crate) fn settle(
             continue;
         }
         let delivery = record.delivery(expected.forward_sales(scenario));
-        for (pricer, account) in pricers.all.iter().zip(&mut accounts.0).filter(|(pricer, _)| pricer.is_active) {
+        for (pricer, account) in pricers.all.iter().zip(&mut accounts.0) {
             let scheduler = pricer.kind.has_price.then_some(&mut *scheduler);
             *account = delivery.settle(&scenario.market, (&pricer.prices, &pricer.prices), scheduler);
         }

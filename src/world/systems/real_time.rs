@@ -66,7 +66,7 @@ pub(crate) fn price(
         return;
     }
     let (clearing, delivered) = (&dispatch.operator.clearing(&submissions.offers), submissions.metered_mw.as_slice());
-    for pricer in pricers.all.iter_mut().filter(|pricer| pricer.is_active) {
+    for pricer in &mut pricers.all {
         let pricing = Pricing { clearing, delivered, solver: &mut pricer.solver, prices: &mut pricer.prices };
         if let Err(error) = pricer.scheme.price(pricing) {
             return clock.fail(error.at(format!("the pricing run of {}", pricer.kind.name)));
