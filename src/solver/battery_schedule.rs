@@ -166,7 +166,7 @@ mod tests {
     use rand_xoshiro::Xoshiro256PlusPlus;
 
     use super::*;
-    use crate::solver::general::programme::Programme;
+    use crate::solver::baseline::programme::Programme;
 
     /// The same surplus from a quadratic programme.
     fn by_clarabel(storage: &Storage, hours: f64, offers: &[BatteryOffer]) -> f64 {
@@ -182,7 +182,7 @@ mod tests {
             stored.push((discharge, -hours / storage.discharge_efficiency));
             programme.between(&stored, storage.min_mwh - storage.initial_mwh, storage.max_mwh - storage.initial_mwh);
         }
-        let values = programme.solve(1e-10).unwrap().values;
+        let values = programme.solve(1e-10);
         let flows = |mw: &[f64]| crate::model::Flows { charge_mw: mw[0], discharge_mw: mw[1] };
         -offers.iter().zip(values.chunks(2)).map(|(offer, mw)| offer.cost(flows(mw))).sum::<f64>()
     }

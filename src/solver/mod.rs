@@ -1,10 +1,11 @@
 //! One window in, its canonical solution out.
 //!
-//! [`active_set`] finds an exact optimum, starting from the last window's or from Clarabel's.
-//! [`canonical`] then selects the dispatch and prices, and [`problem::check`] tests them against the
-//! optimality conditions.
+//! [`active_set`] finds an exact optimum, starting from the last window's, and [`canonical`] then selects
+//! the dispatch and prices. [`general`] does both on its own, from Clarabel's answer. [`problem::check`]
+//! tests either against the optimality conditions.
 
 mod active_set;
+mod baseline;
 mod battery_schedule;
 mod canonical;
 mod counts;
@@ -18,9 +19,9 @@ mod self_schedule;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use baseline::plain::PlainClarabel;
 pub(crate) use battery_schedule::BatterySchedule;
 pub(crate) use counts::SolverCounts;
-pub(crate) use general::baseline::PlainClarabel;
 pub use pipeline::Method;
 pub(crate) use pipeline::Solver;
 pub(crate) use precedent::{OfferChange, Precedent};

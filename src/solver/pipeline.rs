@@ -7,7 +7,7 @@ use super::active_set::crossover::smooth;
 use super::canonical::duals::DualChoice;
 use super::canonical::ties::TieBreak;
 use super::counts::SolverCounts;
-use super::general::interior::Formulation;
+use super::general::{General, Goal};
 use super::linalg::echelon::zeroed;
 use super::problem::check::check;
 use super::problem::failure::Failure;
@@ -31,7 +31,7 @@ pub enum Method {
     /// The fast active-set path, with Clarabel as the fallback.
     #[default]
     Auto,
-    /// Clarabel on every window, polished to the exact answer.
+    /// The general path on every window: Clarabel, with a polish and a canonical selection of its own.
     Clarabel,
 }
 
@@ -39,6 +39,7 @@ pub enum Method {
 pub(crate) struct Solver {
     method: Method,
     pub(super) grid: Grid,
+    general: General,
     ascent: Ascent,
     ties: TieBreak,
     pub(super) duals: DualChoice,
@@ -53,6 +54,7 @@ impl Solver {
         Ok(Self {
             method,
             grid: Grid::new(network)?,
+            general: General::default(),
             ascent: Ascent::default(),
             ties: TieBreak::default(),
             duals: DualChoice::default(),
@@ -85,12 +87,20 @@ impl Solver {
 
     /// The canonical solution. A failure carries the window, for replay.
     pub fn solve(&mut self, window: &Window) -> Result<&Solution> {
-        self.solve_and(window, |solver, tolerance| solver.select(window, tolerance, true))
+        self.solve_and(
+            window,
+            |solver, tolerance| solver.select(window, tolerance, true),
+            |general, grid, solution| general.solve(window, grid, Goal::Dispatch, solution),
+        )
     }
 
     /// The canonical prices, with any optimal dispatch: they do not depend on which.
     pub fn solve_for_prices(&mut self, window: &Window) -> Result<&Solution> {
-        self.solve_and(window, |solver, tolerance| solver.select(window, tolerance, false))
+        self.solve_and(
+            window,
+            |solver, tolerance| solver.select(window, tolerance, false),
+            |general, grid, solution| general.solve(window, grid, Goal::Prices, solution),
+        )
     }
 
     /// Finds an optimum, and lets `select` turn it into the answer.
@@ -98,6 +108,7 @@ impl Solver {
         &mut self,
         window: &Window,
         select: impl Fn(&mut Self, PowerTolerance) -> Result<(), Failure>,
+        hand_over: impl FnOnce(&mut General, &Grid, &mut Solution) -> Result<(), Failure>,
     ) -> Result<&Solution> {
         self.counts.windows += 1;
         let tolerance = PowerTolerance::new(window.scale_mw());
@@ -107,14 +118,16 @@ impl Solver {
                 select(solver, tolerance)
             })
         };
-        if self.method == Method::Auto {
+        if self.method == Method::Auto && window.batteries.is_empty() {
             let fast = self.climb_from_last(window, tolerance).and_then(|()| select(self));
             if fast.is_ok() {
                 return Ok(&self.solution);
             }
             self.counts.fallbacks += 1;
         }
-        if let Err(failure) = self.climb_from_clarabel(window, tolerance).and_then(|()| select(self)) {
+        let general = hand_over(&mut self.general, &self.grid, &mut self.solution)
+            .and_then(|()| check(window, &mut self.grid, tolerance.tight, &self.solution, &mut self.net));
+        if let Err(failure) = general {
             self.forget();
             let evidence = SavedWindow::evidence(&self.grid.network, window);
             return Err(
@@ -160,16 +173,6 @@ impl Solver {
             }));
         }
         self.ascent.begin(window, &mut self.grid, |device, interval| last.output(device, matching(interval)), 0.0)
-    }
-
-    /// An interior point is neither exact nor canonical, but it shows which limits bind.
-    fn climb_from_clarabel(&mut self, window: &Window, tolerance: PowerTolerance) -> Result<(), Failure> {
-        let formulation = Formulation::new(window, &self.grid);
-        let iterate = formulation.programme.solve(1e-9)?;
-        self.ascent.rows.all = formulation.binding_rows(&iterate);
-        let outputs: Vec<f64> =
-            (0..window.offers.len()).map(|offer| formulation.output(offer, &iterate.values)).collect();
-        self.polish(window, tolerance, &outputs)
     }
 
     /// Finds an exact optimum from nearly optimal `outputs`, and the prices in the ascent's rows.

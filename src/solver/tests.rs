@@ -2,8 +2,8 @@
 //!
 //! Each priority is a convex problem, so an answer is its optimum if no feasible move lowers the gradient.
 
-use super::general::interior::Formulation;
-use super::general::programme::Programme;
+use super::baseline::formulation::Formulation;
+use super::baseline::programme::Programme;
 use super::linalg::echelon::dot;
 use super::pipeline::{Method, Solver};
 use super::problem::check::check;
@@ -37,7 +37,7 @@ fn roll(index: u64, mut examine: impl FnMut(&Network, &Window, &Solution)) {
 }
 
 fn least(programme: &Programme) -> f64 {
-    dot(&programme.cost, &programme.solve(1e-10).unwrap().values)
+    dot(&programme.cost, &programme.solve(1e-10))
 }
 
 /// How far the gradient of `Σ g²/size` can fall among dispatches that cost no more than `output`.
@@ -60,7 +60,7 @@ fn unevenness(network: &Network, window: &Window, output: &[f64]) -> Option<f64>
         formulation.terms(at, gradient).for_each(|(part, gradient)| programme.cost[part] = gradient);
         now += gradient * mw;
     }
-    let values = programme.solve(1e-10).unwrap().values;
+    let values = programme.solve(1e-10);
     let cost: f64 = costs.iter().map(|&(part, cost)| cost * values[part]).sum();
     ((cost - least_cost).abs() < 0.01).then(|| now - dot(&programme.cost, &values))
 }
@@ -95,7 +95,7 @@ fn discrimination(network: &Network, window: &Window, solution: &Solution) -> f6
                     .extend(terms.iter().map(|&(variable, value)| (variable, sign * value / line.reactance)));
             }
         }
-        sums[1..].iter().for_each(|terms| _ = moves.equal(terms, 0.0));
+        sums[1..].iter().for_each(|terms| moves.equal(terms, 0.0));
     }
     for (index, device) in window.devices.iter().enumerate() {
         let (offers, mut before) = (&window.offers[window.span(index)], device.start);

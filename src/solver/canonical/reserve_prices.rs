@@ -15,7 +15,7 @@ impl ReserveWindow {
     /// The canonical solution. The needs' prices count among the squares that it minimises.
     pub fn solve<'a>(&self, solver: &'a mut Solver) -> Result<&'a Solution> {
         let window = &self.window;
-        solver.solve_and(window, |solver, tolerance: PowerTolerance| {
+        let select = |solver: &mut Solver, tolerance: PowerTolerance| {
             solver.take_dispatch(window, tolerance, true)?;
             let freedom = solver.duals.examine(window, &solver.grid, tolerance.tight, &mut solver.solution);
             if !freedom.by_row.is_empty() {
@@ -24,7 +24,8 @@ impl ReserveWindow {
             }
             solver.duals.fit_ramp_prices(window, &mut solver.solution)?;
             solver.conclude(window, tolerance)
-        })
+        };
+        solver.solve_and(window, select, |general, grid, solution| general.solve_reserve(self, grid, solution))
     }
 
     fn choose_prices(&self, freedom: &Freedom, tight: f64, solution: &mut Solution) -> Result<(), Failure> {

@@ -1,5 +1,16 @@
-//! The general path, through Clarabel.
+//! The general path: any window as one sparse programme, and its canonical solution.
+//!
+//! It shares only [`super::problem`] with the fast path, so each is a second opinion on the other.
 
-pub(super) mod baseline;
-pub(super) mod interior;
-pub(super) mod programme;
+mod cycles;
+mod energy_price;
+mod formulation;
+mod interior;
+mod line_search;
+mod normal_equations;
+mod path;
+mod programme;
+mod proximal;
+mod selection;
+
+pub(super) use path::{General, Goal};

@@ -1,95 +1,108 @@
-//! A sparse quadratic programme, in the form that Clarabel takes.
+//! A sparse, separable quadratic programme:
+//!
+//! ```text
+//! minimise Σ cost·x + curvature·x²/2   subject to   A·x = targets  (y),   low ≤ x ≤ high  (z)
+//! ```
+//!
+//! At an optimum a variable's reduced cost, `z = cost + curvature·x − Aᵀy`, is the price of its bounds:
+//! at least zero at `low`, at most zero at `high`, and zero between them.
 
-use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
-
-use crate::solver::problem::failure::Failure;
-
-/// `minimise ½·Σ curvature·x² + Σ cost·x` subject to linear equations and upper bounds.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Programme {
-    pub curvature: Vec<f64>,
-    pub cost: Vec<f64>,
-    equations: Constraints,
-    bounds: Constraints,
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Variable {
+    pub low: f64,
+    pub high: f64,
+    pub cost: f64,
+    pub curvature: f64,
+    /// Ties go to the optimum with the least `Σ tie_weight·x²`.
+    pub tie_weight: f64,
+    /// Whether `z²` counts among the squares that the canonical prices minimise.
+    pub is_price_squared: bool,
 }
 
-#[derive(Debug, Clone, Default)]
-struct Constraints {
-    entries: Vec<(usize, usize, f64)>,
-    targets: Vec<f64>,
-}
+impl Variable {
+    /// A variable that costs nothing.
+    pub fn between(low: f64, high: f64) -> Self {
+        Self { low, high, ..Self::default() }
+    }
 
-impl Constraints {
-    fn add(&mut self, terms: &[(usize, f64)], target: f64) -> usize {
-        let row = self.targets.len();
-        self.entries.extend(terms.iter().map(|&(variable, value)| (row, variable, value)));
-        self.targets.push(target);
-        row
+    /// A limit whose price is a μ, a φ or a ν.
+    pub fn limit(low: f64, high: f64) -> Self {
+        Self { is_price_squared: true, ..Self::between(low, high) }
+    }
+
+    #[inline]
+    pub fn gradient(&self, value: f64) -> f64 {
+        self.cost + self.curvature * value
     }
 }
 
-/// Clarabel's last iterate.
-pub(crate) struct Iterate {
+/// A variable's coefficient in one row.
+pub(super) type Entry = (usize, f64);
+
+#[derive(Debug, Clone)]
+pub(super) struct Programme {
+    pub variables: Vec<Variable>,
+    pub targets: Vec<f64>,
+    /// `A`, column by column.
+    entries: Vec<Entry>,
+    /// Where each column starts, and where the last one ends.
+    starts: Vec<usize>,
+}
+
+/// A value for each variable, and a dual for each row.
+#[derive(Debug, Clone)]
+pub(super) struct Point {
     pub values: Vec<f64>,
-    pub equation_duals: Vec<f64>,
-    pub bound_duals: Vec<f64>,
+    pub duals: Vec<f64>,
 }
 
 impl Programme {
-    pub fn variable(&mut self, curvature: f64, cost: f64) -> usize {
-        self.curvature.push(curvature);
-        self.cost.push(cost);
-        self.cost.len() - 1
+    /// That many rows, each with a target of zero.
+    pub fn with_rows(rows: usize) -> Self {
+        Self { variables: Vec::new(), targets: vec![0.0; rows], entries: Vec::new(), starts: vec![0] }
     }
 
-    pub fn equal(&mut self, terms: &[(usize, f64)], target: f64) -> usize {
-        self.equations.add(terms, target)
+    pub fn add_row(&mut self, target: f64) -> usize {
+        self.targets.push(target);
+        self.targets.len() - 1
     }
 
-    /// Keeps `terms` in `[low, high]`. Returns the rows of the finite ends.
-    pub fn between(&mut self, terms: &[(usize, f64)], low: f64, high: f64) -> [Option<usize>; 2] {
-        let negated: Vec<_> = terms.iter().map(|&(variable, value)| (variable, -value)).collect();
-        [
-            low.is_finite().then(|| self.bounds.add(&negated, -low)),
-            high.is_finite().then(|| self.bounds.add(terms, high)),
-        ]
+    /// `column` names each row at most once.
+    pub fn add_variable(&mut self, variable: Variable, column: &[Entry]) -> usize {
+        self.entries.extend_from_slice(column);
+        self.starts.push(self.entries.len());
+        self.variables.push(variable);
+        self.variables.len() - 1
     }
 
-    pub fn targets(&self) -> Vec<f64> {
-        [&self.equations.targets[..], &self.bounds.targets].concat()
+    #[inline]
+    pub fn column(&self, variable: usize) -> &[Entry] {
+        &self.entries[self.starts[variable]..self.starts[variable + 1]]
     }
 
-    /// Whether the two differ only in their costs and targets.
-    pub fn has_matrices_of(&self, other: &Self) -> bool {
-        (&self.curvature, &self.equations.entries, &self.bounds.entries)
-            == (&other.curvature, &other.equations.entries, &other.bounds.entries)
+    /// One entry of `Aᵀy`.
+    #[inline]
+    pub fn price(&self, variable: usize, duals: &[f64]) -> f64 {
+        self.column(variable).iter().map(|&(row, coefficient)| coefficient * duals[row]).sum()
     }
 
-    pub fn solver(&self, settings: DefaultSettings<f64>) -> Result<DefaultSolver<f64>, Failure> {
-        let (size, equations, bounds) = (self.cost.len(), self.equations.targets.len(), self.bounds.targets.len());
-        let curved: Vec<usize> = (0..size).filter(|&at| self.curvature[at] != 0.0).collect();
-        let curvature = curved.iter().map(|&at| self.curvature[at]).collect();
-        let hessian = CscMatrix::new_from_triplets(size, size, curved.clone(), curved, curvature);
-        let shifted = self.bounds.entries.iter().map(|&(row, column, value)| (equations + row, column, value));
-        let (rows, columns, values) = self.equations.entries.iter().copied().chain(shifted).collect();
-        let matrix = CscMatrix::new_from_triplets(equations + bounds, size, rows, columns, values);
-        let cones = [SupportedConeT::ZeroConeT(equations), SupportedConeT::NonnegativeConeT(bounds)];
-        let settings = DefaultSettings { verbose: false, ..settings };
-        DefaultSolver::new(&hessian, &self.cost, &matrix, &self.targets(), &cones, settings)
-            .map_err(|_| Failure::Clarabel(SolverStatus::Unsolved))
+    /// The size of that sum's terms, which sets its rounding.
+    #[inline]
+    pub fn price_size(&self, variable: usize, duals: &[f64]) -> f64 {
+        self.column(variable).iter().map(|&(row, coefficient)| (coefficient * duals[row]).abs()).sum()
     }
 
-    pub fn solve(&self, accuracy: f64) -> Result<Iterate, Failure> {
-        let settings =
-            DefaultSettings { tol_gap_abs: accuracy, tol_gap_rel: accuracy, tol_feas: accuracy, ..Default::default() };
-        let mut solver = self.solver(settings)?;
-        solver.solve();
-        let (values, mut equation_duals) = (solver.solution.x, solver.solution.z);
-        if !values.iter().chain(&equation_duals).all(|value| value.is_finite()) {
-            return Err(Failure::Clarabel(solver.solution.status));
-        }
-        let bound_duals = equation_duals.split_off(self.equations.targets.len());
-        Ok(Iterate { values, equation_duals, bound_duals })
+    /// Takes `amount` of a variable's column from `rows`.
+    #[inline]
+    pub fn subtract(&self, variable: usize, amount: f64, rows: &mut [f64]) {
+        self.column(variable).iter().for_each(|&(row, coefficient)| rows[row] -= coefficient * amount);
+    }
+
+    pub fn reduced_cost(&self, variable: usize, point: &Point) -> f64 {
+        self.variables[variable].gradient(point.values[variable]) - self.price(variable, &point.duals)
+    }
+
+    pub fn origin(&self) -> Point {
+        Point { values: vec![0.0; self.variables.len()], duals: vec![0.0; self.targets.len()] }
     }
 }

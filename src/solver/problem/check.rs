@@ -78,8 +78,6 @@ fn check_battery(
 ) -> Result<(), Failure> {
     let Battery { device, storage, hours, .. } = *battery;
     let len = window.battery_len();
-    // The intervals whose balances one state enters.
-    let levels = |at: usize| if window.is_reserve { 0..window.len } else { at..at + 1 };
     let tight_mwh = 2.0 * tight * hours;
     let mut held = battery.start_mwh;
     for at in 0..len {
@@ -92,7 +90,7 @@ fn check_battery(
         let within_limits = (-tight..=offer.charge_mw + tight).contains(&flows.charge_mw)
             && (-tight..=offer.discharge_mw + tight).contains(&flows.discharge_mw)
             && offer.spare_mw(flows) >= -tight
-            && levels(at).all(|level| (solution.output(device, level) - net).abs() <= tight);
+            && window.battery_levels(at).all(|level| (solution.output(device, level) - net).abs() <= tight);
         require(within_limits, Condition::OutputLimits)?;
 
         let (room_up, room_down) = (storage.max_mwh - stored, stored - storage.min_mwh);
@@ -106,7 +104,7 @@ fn check_battery(
         let fits = (rise <= slack || room_up <= tight_mwh) && (rise >= -slack || room_down <= tight_mwh);
         require(fits, Condition::EnergyPrices)?;
 
-        let price: f64 = levels(at).map(|level| solution.lmp(window.devices[device].bus, level)).sum();
+        let price: f64 = window.battery_levels(at).map(|level| solution.lmp(window.devices[device].bus, level)).sum();
         let (low, high) = offer.with_energy_price(&storage, state.energy_price).supporting_prices(flows, 2.0 * tight);
         require(price >= low - slack && price <= high + slack, Condition::BestOutputs)?;
     }

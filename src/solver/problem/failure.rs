@@ -15,6 +15,8 @@ pub(crate) enum Failure {
     NotConverged(Stage),
     /// Clarabel ended with this status.
     Clarabel(SolverStatus),
+    /// The work was asked to stop.
+    Stopped,
     /// The final check refused the answer.
     Check(Condition),
 }
@@ -49,6 +51,7 @@ impl fmt::Display for Failure {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
             Self::Infeasible => "no dispatch meets the units' and lines' limits",
+            Self::Stopped => "it was asked to stop",
             Self::OverBudget => "the search was too slow",
             Self::NotConverged(Stage::Search) => "the search did not end",
             Self::NotConverged(Stage::Schedule) => "one unit's schedule did not settle",

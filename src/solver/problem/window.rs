@@ -183,6 +183,11 @@ impl Window {
         if self.is_reserve { 1 } else { self.len }
     }
 
+    /// The intervals whose balances a battery's state in `interval` enters.
+    pub fn battery_levels(&self, interval: usize) -> Range<usize> {
+        if self.is_reserve { 0..self.len } else { interval..interval + 1 }
+    }
+
     /// The prices of the offer's steps just below and just above `mw`.
     #[inline(always)]
     pub fn step_prices(&self, offer: &IntervalOffer, mw: f64, tolerance: f64) -> (f64, f64) {

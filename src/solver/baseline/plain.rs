@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver};
 
-use super::interior::Formulation;
+use super::formulation::Formulation;
 use super::programme::Programme;
 use crate::error::{Error, Result};
 use crate::model::Network;
@@ -41,12 +41,7 @@ impl PlainClarabel {
         let start = Instant::now();
         solver.solve();
         self.elapsed += start.elapsed();
-        let costs = window
-            .offers
-            .iter()
-            .enumerate()
-            .map(|(at, offer)| window.cost(offer, formulation.output(at, &solver.solution.x)));
-        let cost = costs.sum();
+        let cost = formulation.cost(window, &solver.solution.x);
         self.last = Some((formulation.programme, solver));
         Ok(cost)
     }

@@ -1,0 +1,167 @@
+//! An optimum of a programme, and the first two priorities of the canonical solution.
+//!
+//! Each priority is a programme on the same rows, in moves away from the optimum in hand. Not
+//! moving is then exactly feasible, whatever rounding that optimum holds.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use clarabel::solver::SolverStatus;
+
+use super::interior;
+use super::programme::{Point, Programme, Variable};
+use super::proximal::{PRICE_ROUNDING, Settings, converge};
+use crate::solver::problem::failure::{Failure, Stage};
+use crate::solver::problem::tolerance::{PowerTolerance, PriceTolerance, largest_size};
+
+/// The Newton steps that a priority may take before Clarabel is asked for a better start.
+const UNAIDED_STEPS: usize = 150;
+/// The steps allowed from Clarabel's point. A few dozen are usual.
+const AIDED_STEPS: usize = 3_000;
+/// The least size of a price, in $/MWh, as in [`PriceTolerance`].
+const PRICE_SCALE: f64 = 100.0;
+
+pub(super) struct Optimum<'a> {
+    programme: &'a Programme,
+    tolerance: PowerTolerance,
+    stop: &'a Arc<AtomicBool>,
+    pub point: Point,
+    /// Exactly zero where they are zero but for rounding, or for a tie.
+    pub reduced_costs: Vec<f64>,
+}
+
+impl<'a> Optimum<'a> {
+    pub fn find(
+        programme: &'a Programme,
+        tolerance: PowerTolerance,
+        stop: &'a Arc<AtomicBool>,
+    ) -> Result<Self, Failure> {
+        let settings = Settings {
+            residual: tolerance.residual,
+            price_scale: PRICE_SCALE,
+            primal_weight: 1e-3,
+            dual_weight: 1e-3,
+            steps: AIDED_STEPS,
+        };
+        let point = solve_from_interior(programme, settings, stop, Stage::Search)?;
+        let reduced_cost = |(index, variable): (usize, &Variable)| {
+            let tie = PriceTolerance::new(&[variable.gradient(point.values[index])]).tie;
+            let rounding = 2.0 * PRICE_ROUNDING * programme.price_size(index, &point.duals);
+            Some(programme.reduced_cost(index, &point)).filter(|cost| cost.abs() > tie.max(rounding)).unwrap_or(0.0)
+        };
+        let reduced_costs = programme.variables.iter().enumerate().map(reduced_cost).collect();
+        Ok(Self { programme, tolerance, stop, point, reduced_costs })
+    }
+
+    /// The first priority: among optima, the one with the least `Σ tie_weight·x²`.
+    ///
+    /// Any optimal duals mark out all optima: only a variable with no curvature and no reduced cost may move.
+    pub fn share_ties(&mut self) -> Result<(), Failure> {
+        let mut face = Programme::with_rows(self.programme.targets.len());
+        let mut sources = Vec::new();
+        for (index, (variable, &value)) in self.programme.variables.iter().zip(&self.point.values).enumerate() {
+            if variable.curvature == 0.0 && self.reduced_costs[index] == 0.0 && variable.low < variable.high {
+                let room = Variable::between(variable.low - value, variable.high - value);
+                let moved = Variable { cost: variable.tie_weight * value, curvature: variable.tie_weight, ..room };
+                face.add_variable(moved, self.programme.column(index));
+                sources.push(index);
+            }
+        }
+        let settings = Settings {
+            residual: self.tolerance.residual,
+            price_scale: 10.0,
+            primal_weight: 1e-4,
+            dual_weight: 1e-1,
+            steps: UNAIDED_STEPS,
+        };
+        let moves = solve_from_origin(&face, settings, self.stop, Stage::Ties)?;
+        for (index, moved) in sources.into_iter().zip(moves.values) {
+            let variable = &self.programme.variables[index];
+            self.point.values[index] = (self.point.values[index] + moved).clamp(variable.low, variable.high);
+        }
+        Ok(())
+    }
+
+    /// The second priority: among optimal duals, the one with the least sum of squared prices.
+    ///
+    /// That problem's dual has the programme's own shape. Each variable may leave the bound that it
+    /// is at, for its reduced cost. One whose price is squared may also pass that bound, for half the
+    /// square of the distance. The duals of this cone of moves are the change to make.
+    pub fn discriminate_least(&mut self) -> Result<(), Failure> {
+        let (programme, tight) = (self.programme, self.tolerance.tight);
+        let mut cone = Programme::with_rows(programme.targets.len());
+        let mut price_ranges = Vec::new();
+        for (index, (variable, &value)) in programme.variables.iter().zip(&self.point.values).enumerate() {
+            let reach = |is_open: bool| if is_open { f64::INFINITY } else { 0.0 };
+            let (can_fall, can_rise) = (value > variable.low + tight, value < variable.high - tight);
+            let cost = self.reduced_costs[index];
+            if can_fall || can_rise {
+                let leaving = Variable::between(-reach(can_fall), reach(can_rise));
+                cone.add_variable(Variable { cost, ..leaving }, programme.column(index));
+            }
+            let range = (-reach(!can_rise), reach(!can_fall));
+            if variable.is_price_squared && !(can_fall && can_rise) {
+                let passing = Variable::between(-range.1, -range.0);
+                cone.add_variable(Variable { cost, curvature: 1.0, ..passing }, programme.column(index));
+            }
+            price_ranges.push(range);
+        }
+        let squared = cone.variables.iter().filter(|variable| variable.curvature > 0.0).map(|variable| variable.cost);
+        let price_scale = largest_size(&squared.collect::<Vec<_>>()).max(PRICE_SCALE);
+        let settings = Settings {
+            residual: 10.0 * PRICE_ROUNDING * price_scale,
+            price_scale: PRICE_SCALE,
+            primal_weight: 1e-2,
+            dual_weight: 1e-2,
+            steps: UNAIDED_STEPS,
+        };
+        let changes = solve_from_origin(&cone, settings, self.stop, Stage::Prices)?.duals;
+        self.point.duals.iter_mut().zip(&changes).for_each(|(dual, change)| *dual += change);
+        let tie = PriceTolerance::new(&[]).tie;
+        for (index, (cost, (low, high))) in self.reduced_costs.iter_mut().zip(price_ranges).enumerate() {
+            let changed = (*cost - programme.price(index, &changes)).clamp(low, high);
+            *cost = if changed.abs() > tie { changed } else { 0.0 };
+        }
+        Ok(())
+    }
+}
+
+fn solve_from_origin(
+    programme: &Programme,
+    settings: Settings,
+    stop: &Arc<AtomicBool>,
+    stage: Stage,
+) -> Result<Point, Failure> {
+    let mut point = programme.origin();
+    if converge(programme, &mut point, settings, stop) {
+        return Ok(point);
+    }
+    solve_from_interior(programme, Settings { steps: AIDED_STEPS, ..settings }, stop, stage).map_err(|failure| {
+        // The origin is feasible, whatever Clarabel says.
+        if failure == Failure::Infeasible { Failure::NotConverged(stage) } else { failure }
+    })
+}
+
+fn solve_from_interior(
+    programme: &Programme,
+    settings: Settings,
+    stop: &Arc<AtomicBool>,
+    stage: Stage,
+) -> Result<Point, Failure> {
+    let is_stopped = || stop.load(Ordering::Relaxed);
+    if is_stopped() {
+        return Err(Failure::Stopped);
+    }
+    let (mut point, status) = interior::solve(programme, stop);
+    // Even a stalled iterate is a good start, and only the optimality conditions decide.
+    let steps = if status == SolverStatus::PrimalInfeasible { UNAIDED_STEPS } else { settings.steps };
+    if converge(programme, &mut point, Settings { steps, ..settings }, stop) {
+        return Ok(point);
+    }
+    Err(match status {
+        _ if is_stopped() => Failure::Stopped,
+        SolverStatus::Solved => Failure::NotConverged(stage),
+        SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Failure::Infeasible,
+        status => Failure::Clarabel(status),
+    })
+}
