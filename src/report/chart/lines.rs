@@ -1,8 +1,8 @@
 //! Line charts, with a line and perhaps a band for each rule.
 
 use super::layout::{Chart, Panel};
-use super::marks::{Mark, Pen, Point};
-use super::palette::{Colour, GREY, rule_colour, rule_line};
+use super::marks::{Mark, Pen, Point, rule_line};
+use super::palette::{Colour, GREY, rule_colour};
 use super::scale::Scale;
 use crate::market::Rule;
 

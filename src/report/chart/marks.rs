@@ -1,6 +1,7 @@
 //! What a panel can show, in the units of its axes.
 
-use super::palette::{Colour, INK};
+use super::palette::{Colour, INK, place, rule_colour};
+use crate::market::Rule;
 
 pub(crate) type Point = (f64, f64);
 
@@ -56,5 +57,31 @@ pub(crate) enum Mark {
 impl Mark {
     pub fn line(points: Vec<Point>, pen: Pen) -> Self {
         Self::Line(points, pen, None)
+    }
+}
+
+/// Dashes and markers tell rules apart in grey print, and where their lines coincide.
+pub(crate) fn rule_line(rule: Rule) -> (Pen, Marker) {
+    const STYLES: [(&str, Shape); 4] =
+        [("", Shape::Square), ("7 4", Shape::Circle), ("2 3", Shape::Diamond), ("9 3 2 3", Shape::Up)];
+    let (scheme, shade) = place(rule);
+    let colour = rule_colour(rule);
+    // This gives lmp+loc, tlmp, lmp and lmp+mw a style each.
+    let (dashes, shape) = STYLES[(3 * scheme + [2, 0, 3][shade]) % STYLES.len()];
+    let is_solid = dashes.is_empty();
+    let marker = Marker { shape, radius: 3 + i32::from(is_solid), fill: colour, edge: colour };
+    (Pen { colour, width: 2 + u32::from(is_solid), dashes }, marker)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn the_usual_rules_differ_without_colour() {
+        let dashes = ["lmp", "lmp+loc", "lmp+mw", "tlmp"].map(|rule| rule_line(rule.parse().unwrap()).0.dashes);
+        assert_eq!(BTreeSet::from(dashes).len(), 4);
     }
 }

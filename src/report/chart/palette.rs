@@ -2,7 +2,6 @@
 
 use plotters::style::RGBColor;
 
-use super::marks::{Marker, Pen, Shape};
 use crate::market::{BUILT_IN_SCHEMES, Rule, Uplift};
 
 pub(crate) type Colour = RGBColor;
@@ -52,7 +51,7 @@ const RULES: [[u32; 3]; 11] = [
 ];
 
 /// The rule's row and column in `RULES`.
-fn place(rule: Rule) -> (usize, usize) {
+pub(super) fn place(rule: Rule) -> (usize, usize) {
     let built_in = BUILT_IN_SCHEMES.len();
     let by_name = || built_in + rule.scheme.name.bytes().map(usize::from).sum::<usize>() % (RULES.len() - built_in);
     let scheme = BUILT_IN_SCHEMES.iter().position(|scheme| scheme == rule.scheme).unwrap_or_else(by_name);
@@ -69,18 +68,6 @@ pub(crate) fn rule_colour(rule: Rule) -> Colour {
     rgb(RULES[scheme % RULES.len()][shade])
 }
 
-/// Dashes and markers tell rules apart in grey print, and where their lines coincide.
-pub(super) fn rule_line(rule: Rule) -> (Pen, Marker) {
-    const STYLES: [(&str, Shape); 4] =
-        [("", Shape::Square), ("7 4", Shape::Circle), ("2 3", Shape::Diamond), ("9 3 2 3", Shape::Up)];
-    let ((scheme, shade), colour) = (place(rule), rule_colour(rule));
-    // This gives lmp+loc, tlmp, lmp and lmp+mw a style each.
-    let (dashes, shape) = STYLES[(3 * scheme + [2, 0, 3][shade]) % STYLES.len()];
-    let is_solid = dashes.is_empty();
-    let marker = Marker { shape, radius: 3 + i32::from(is_solid), fill: colour, edge: colour };
-    (Pen { colour, width: 2 + u32::from(is_solid), dashes }, marker)
-}
-
 pub(crate) fn css(RGBColor(red, green, blue): Colour) -> String {
     format!("#{red:02X}{green:02X}{blue:02X}")
 }
@@ -95,11 +82,5 @@ mod tests {
     fn no_two_rules_share_a_colour() {
         let colours: BTreeSet<String> = Rule::all().map(|rule| css(rule_colour(rule))).collect();
         assert_eq!(colours.len(), Rule::all().count(), "add a row to RULES for the new scheme");
-    }
-
-    #[test]
-    fn the_usual_rules_differ_without_colour() {
-        let dashes = ["lmp", "lmp+loc", "lmp+mw", "tlmp"].map(|rule| rule_line(rule.parse().unwrap()).0.dashes);
-        assert_eq!(BTreeSet::from(dashes).len(), 4);
     }
 }

@@ -32,6 +32,24 @@ pub(super) struct Unit {
     pub at_limit: Vec<[bool; 2]>,
     /// Over the day, in $. What drawing power is worth counts as a cost too.
     pub cost: f64,
+    /// Empty unless it is a battery.
+    pub storage: Vec<Stored>,
+}
+
+/// A battery in one interval.
+pub(super) struct Stored {
+    pub charge_mw: f64,
+    pub discharge_mw: f64,
+    pub stored_mwh: f64,
+    pub charge_price: f64,
+    pub is_split: bool,
+}
+
+impl Unit {
+    /// How far its pay is from the LMP, in $/h summed over the intervals.
+    pub fn pay_off_lmp(&self) -> f64 {
+        self.price.iter().zip(&self.lmp).zip(&self.mw).map(|((price, lmp), mw)| ((price - lmp) * mw).abs()).sum()
+    }
 }
 
 /// All buses in one interval.
@@ -68,8 +86,24 @@ impl Day {
         let names: Vec<String> = rules.iter().map(Rule::to_string).collect();
         let blank = |&rule| Outcome { rule, units: Named::new(), system: Vec::new() };
         let mut outcomes: Vec<Outcome> = rules.iter().map(blank).collect();
-        let columns = ["day", "interval", "rule", "generator", "delivered_mw", "lmp", "price", "cost", "ramp_limit"];
-        folder.read_while("intervals.csv", columns, |[day, interval, rule, name, mw, lmp, price, cost, limit]| {
+        let columns = [
+            "day",
+            "interval",
+            "rule",
+            "generator",
+            "delivered_mw",
+            "lmp",
+            "price",
+            "cost",
+            "ramp_limit",
+            "charge_mw",
+            "discharge_mw",
+            "stored_mwh",
+            "charge_price",
+            "split",
+        ];
+        folder.read_while("intervals.csv", columns, |row| {
+            let [day, interval, rule, name, mw, lmp, price, cost, limit, battery @ ..] = row;
             let day = day.count()?;
             if day == number && interval.count()? <= MOST_INTERVALS {
                 let unit = entry(&mut outcomes[rule.place_in(&names)?].units, name.text());
@@ -78,6 +112,16 @@ impl Day {
                 unit.price.push(price.number()?);
                 unit.at_limit.push(["up", "down"].map(|side| limit.text() == side));
                 unit.cost += cost.number()? * mw.number()?.signum();
+                let [charge, discharge, stored, charge_price, split] = battery;
+                if let Some(stored_mwh) = stored.optional()? {
+                    unit.storage.push(Stored {
+                        charge_mw: charge.number()?,
+                        discharge_mw: discharge.number()?,
+                        stored_mwh,
+                        charge_price: charge_price.number()?,
+                        is_split: split.is_set(),
+                    });
+                }
             }
             Ok(day <= number)
         })?;
@@ -98,13 +142,21 @@ impl Day {
         let (units, intervals) = (outcomes[0].units.len(), outcomes[0].system.len());
         let is_whole = |outcome: &Outcome| {
             (outcome.units.len(), outcome.system.len()) == (units, intervals)
-                && outcome.units.values().all(|unit| unit.mw.len() == intervals)
+                && outcome
+                    .units
+                    .values()
+                    .all(|unit| unit.mw.len() == intervals && [0, intervals].contains(&unit.storage.len()))
         };
         if intervals == 0 || !outcomes.iter().all(is_whole) {
             let why = format!("intervals.csv and buses.csv lack part of day {number}. Run the study again");
             return Err(Error::input(why).at(folder.path.display()));
         }
         Ok(Self { number, minutes, outcomes })
+    }
+
+    /// The day under TLMP, or else under the first rule.
+    pub fn under_tlmp(&self) -> &Outcome {
+        self.outcomes.iter().find(|outcome| outcome.rule.scheme == Rule::TLMP.scheme).unwrap_or(&self.outcomes[0])
     }
 
     pub fn hours(&self) -> f64 {

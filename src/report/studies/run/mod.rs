@@ -3,7 +3,9 @@
 mod day;
 mod dispatch;
 mod money;
+mod plans;
 mod prices;
+mod storage;
 
 use self::day::{Day, MOST_INTERVALS};
 use crate::error::Result;
@@ -44,6 +46,11 @@ pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
         }
         dispatch::show(&day, &mut section)?;
         prices::show(&day, &mut section)?;
+        storage::show(&day, &mut section)?;
+        plans::show(folder, &day, &mut section)?;
+        if number == 1 && !folder.has("plans.csv") {
+            section.text += "Add --log windows to see each window's forecast and plan, and the parts of TLMP.";
+        }
         Ok(section)
     };
     let first: Result<Section> =

@@ -47,7 +47,7 @@ pub(super) fn by_agent(folder: &Folder<'_>, rules: &[Rule], days: u64, section: 
             }
         }
     }
-    let mut caption = "Profit from energy is revenue less true cost and penalties. Uplift is paid outside the market, \
+    let mut caption = "Profit from energy is revenue and forward sales, less true cost and penalties. Uplift is paid outside the market, \
                        and the two add up to the profit. Each panel has its own scale."
         .to_owned();
     if shown.len() < agents.len() {
@@ -76,15 +76,15 @@ pub(super) fn by_day(
     (days, reach): (u64, u64),
     section: &mut Section,
 ) -> Result<(u64, f64)> {
-    const TITLES: [&str; 4] = ["Consumers pay", "Generator profit", "Uplift", "Operator surplus"];
+    const TITLES: [&str; 4] = ["Consumer cost", "Generator profit", "Uplift", "Operator surplus"];
     let names: Vec<String> = rules.iter().map(Rule::to_string).collect();
     let (mut series, mut worst) = (TITLES.map(|_| vec![ByDay::new(days); rules.len()]), (1, 0.0));
-    let columns = ["rule", "day", "loc", "consumer_payment", "production_cost", "uplift", "operator_surplus"];
-    folder.read("market.csv", columns, |[rule, day, loc, payment, cost, uplift, surplus]| {
-        let (rule, day, payment, surplus) =
-            (rule.place_in(&names)?, day.count()?, payment.number()?, surplus.number()?);
-        // What consumers pay goes on fuel, stays with the operator, or is profit.
-        let values = [payment, payment - cost.number()? - surplus, uplift.number()?, surplus];
+    let columns = ["rule", "day", "loc", "consumer_cost", "production_cost", "uplift", "operator_surplus"];
+    folder.read("market.csv", columns, |[rule, day, loc, borne, cost, uplift, surplus]| {
+        let rule = rule.place_in(&names)?;
+        let day = day.count()?;
+        // What consumers bear goes on fuel, or is profit.
+        let values = [borne.number()?, borne.number()? - cost.number()?, uplift.number()?, surplus.number()?];
         series.iter_mut().zip(values).for_each(|(by_rule, value)| by_rule[rule].add(day, value));
         if let Some(loc) = loc.optional()?.filter(|&loc| day <= reach && loc > worst.1 + 0.005) {
             worst = (day, loc);

@@ -83,11 +83,7 @@ fn has(day: &Day, rule: Rule) -> bool {
 
 fn unit_prices(day: &Day, section: &mut Section) -> Result<()> {
     let fleet = &day.outcomes[0].units;
-    let off_lmp = |at: usize| {
-        let units = day.outcomes.iter().map(|outcome| &outcome.units[at]);
-        let intervals = units.flat_map(|unit| unit.price.iter().zip(&unit.lmp).zip(&unit.mw));
-        intervals.map(|((price, lmp), mw)| ((price - lmp) * mw).abs()).sum()
-    };
+    let off_lmp = |at: usize| day.outcomes.iter().map(|outcome| outcome.units[at].pay_off_lmp()).sum();
     let shown = largest((0..fleet.len()).map(off_lmp), MOST_UNITS);
 
     let set = |&at: &usize| {
@@ -108,5 +104,7 @@ fn unit_prices(day: &Day, section: &mut Section) -> Result<()> {
         false => "Each panel sets a unit's price beside the LMP at its bus. Add tlmp to --rules to see its TLMP.",
     };
     let chosen = shown_note(shown.len(), fleet.len(), "units", "whose pay is furthest from the LMP");
-    section.show(chart, format!("{caption}{chosen}{scale}")).map(drop)
+    let batteries =
+        if fleet.values().any(|unit| !unit.storage.is_empty()) { " A battery's is for discharge." } else { "" };
+    section.show(chart, format!("{caption}{batteries}{chosen}{scale}")).map(drop)
 }
