@@ -13,7 +13,7 @@ pub(super) struct ScenarioFlags {
     pub scenario: String,
     /// Offer limits, mitigation, forward sales and a fixed start: `typical`, or a file
     #[arg(long, value_name = "RULEBOOK")]
-    rulebook: Option<String>,
+    pub rulebook: Option<String>,
     /// Change a key of the scenario, as in market.window=2 (repeatable)
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,

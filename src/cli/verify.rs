@@ -1,6 +1,7 @@
 //! `truebid verify`.
 
 use clap::Args;
+use clap::builder::ArgPredicate;
 
 use super::choice::choice;
 use super::destination::Destination;
@@ -12,6 +13,7 @@ use crate::{Claim, Experiment, Registry, Result, VerifyOptions};
 #[derive(Args)]
 #[command(after_help = "Examples:\n  truebid verify example-2\n  truebid verify --random 200")]
 #[command(mut_arg("scenario", |scenario| scenario.required(false).required_unless_present("random")))]
+#[command(mut_arg("scenario", |scenario| scenario.default_value_if("random", ArgPredicate::IsPresent, "random")))]
 #[command(mut_arg("rules", |rules| rules.help("The rules whose gains from lying are shown beside Theorem 5")))]
 pub(super) struct Flags {
     #[command(flatten)]
@@ -44,9 +46,11 @@ pub(super) struct Flags {
 impl Flags {
     pub fn execute(self, registry: Registry) -> Result<Outcome> {
         let Self { random, days, claims, probes, searched, candidates, .. } = self;
-        let options = VerifyOptions { random, days, claims, probes, searched, candidates };
-        let experiment =
-            self.scenario.map_or_else(Experiment::without_scenario, |flags| Experiment::new(flags.source()));
+        let (experiment, random_rulebook) = match self.scenario {
+            Some(flags) if random.is_none() => (Experiment::new(flags.source()), None),
+            flags => (Experiment::without_scenario(), flags.and_then(|flags| flags.rulebook)),
+        };
+        let options = VerifyOptions { random, days, claims, probes, searched, candidates, random_rulebook };
         self.destination.run(self.rules.apply(experiment, registry), options)
     }
 }

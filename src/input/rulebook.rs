@@ -1,6 +1,7 @@
 //! The rulebook: its keys in a scenario, and the files that hold only those.
 
 use super::builtin::RULEBOOKS;
+use super::format::check_format;
 use super::market;
 use super::node::{ANY_MW, ANY_PRICE, Node, Value};
 use super::overrides::Override;
@@ -34,6 +35,7 @@ pub(super) fn merge(root: &mut Node, overrides: &[Override], sources: &mut Sourc
     sources.folder = scenario_folder;
 
     let mut book = document?.root;
+    book.get("format").map(check_format).transpose()?;
     book.only_keys(KEY, &["format", "market", "offers", "mitigation"])?;
     for (name, keys) in TABLES {
         let given = book.section(name, keys)?;

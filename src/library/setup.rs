@@ -6,7 +6,6 @@ use super::{ScenarioSource, StudyOptions};
 use crate::error::{Error, Result};
 use crate::input::Loaded;
 use crate::market::Rule;
-use crate::model::random_market;
 use crate::runner::{AnyStudy, Runner};
 use crate::solver::Method;
 use crate::store::Inputs;
@@ -14,6 +13,7 @@ use crate::strategy::Registry;
 use crate::study::Lab;
 use crate::study::options::distinct;
 use crate::study::sweep::SweepOptions;
+use crate::study::verify::VerifyOptions;
 use crate::world::{Control, Message};
 
 pub(super) struct Setup {
@@ -36,7 +36,7 @@ impl Setup {
     pub fn prepare(&self, options: &StudyOptions, control: &Arc<Control>) -> Result<(Box<dyn AnyStudy>, Inputs)> {
         let (lab, inputs) = match options {
             StudyOptions::Sweep(options) => return self.prepare_sweep(options, control),
-            StudyOptions::Verify(options) if options.random.is_some() => self.open_random(control)?,
+            StudyOptions::Verify(options) if options.random.is_some() => self.open_random(options, control)?,
             _ => self.open(control)?,
         };
         let study: Box<dyn AnyStudy> = match options {
@@ -51,12 +51,12 @@ impl Setup {
         Ok((study, inputs))
     }
 
-    fn open_random(&self, control: &Arc<Control>) -> Result<(Lab, Inputs)> {
+    fn open_random(&self, options: &VerifyOptions, control: &Arc<Control>) -> Result<(Lab, Inputs)> {
         if self.scenario.is_some() {
             return Err(Error::input("--random brings its own markets. Give it no scenario"));
         }
         // Each case brings its own market, so this one only fills the lab's place.
-        let (lab, inputs) = self.set_up(random_market(0, 0).into(), control)?;
+        let (lab, inputs) = self.set_up(options.random_stand_in()?, control)?;
         Ok((lab, Inputs { scenario_name: "random".into(), scenario: serde_json::Value::Null, ..inputs }))
     }
 

@@ -6,11 +6,13 @@
 use super::offer_limits::{TestedPoint, tested_points};
 use super::{DayAhead, Operator};
 use crate::error::Result;
-use crate::model::{Bid, Generator, Mitigation, Offer, TiSlice, TiVec, UnitId};
+use crate::model::{Bid, BusId, ByInterval, Generator, Mitigation, Offer, Scenario, TiSlice, TiVec, UnitId};
 
 /// Equality passes a test. These are the rounding in an offer and in an LMP, as a share of the price or of $1.
 const OFFER_ROUNDING: f64 = 1e-12;
 const LMP_ROUNDING: f64 = 1e-8;
+/// Of the impact test's earlier runs.
+const MOST_KEPT_VALUES: usize = 200_000;
 
 fn exceeds(price: f64, ceiling: f64, rounding: f64) -> bool {
     price - ceiling > rounding * price.abs().max(1.0)
@@ -44,19 +46,47 @@ pub(crate) struct Monitor {
     day_ahead: DayAhead,
     /// Made when a unit first fails the conduct test.
     operator: Option<Operator>,
-    last: Option<ImpactTest>,
+    as_offered: LastRuns,
+    as_reset: LastRuns,
 }
 
-/// It depends on the sample and the bids alone, so days that repeat both repeat its result.
-struct ImpactTest {
+/// The last run on each demand sample. A run depends on the sample and the bids alone, and both often repeat: fixed
+/// bids come back every cycle of samples, and a search resets all of its candidate prices to the same truth.
+struct LastRuns(Vec<Option<Run>>);
+
+struct Run {
     sample: usize,
-    bids: TiVec<UnitId, Bid>,
-    with_impact: Vec<UnitId>,
+    lies: Vec<(UnitId, Bid)>,
+    lmp: ByInterval<BusId>,
+}
+
+impl LastRuns {
+    fn new(scenario: &Scenario) -> Self {
+        let values = scenario.network.buses.len() * scenario.market.intervals + scenario.generators.len();
+        Self((0..(MOST_KEPT_VALUES / values).clamp(1, scenario.demand.samples.len())).map(|_| None).collect())
+    }
+
+    fn lmp(
+        &mut self,
+        sample: usize,
+        bids: &TiSlice<UnitId, &Bid>,
+        play: impl FnOnce() -> Result<ByInterval<BusId>>,
+    ) -> Result<&ByInterval<BusId>> {
+        let lies = bids.iter_enumerated().filter(|(_, bid)| !bid.is_truthful());
+        let lies: Vec<_> = lies.map(|(unit, &bid)| (unit, bid.clone())).collect();
+        let slot = sample % self.0.len();
+        let run = match self.0[slot].take() {
+            Some(run) if run.sample == sample && run.lies == lies => run,
+            _ => Run { sample, lies, lmp: play()? },
+        };
+        Ok(&self.0[slot].insert(run).lmp)
+    }
 }
 
 impl Monitor {
     pub fn new(mitigation: Mitigation, day_ahead: DayAhead) -> Self {
-        Self { mitigation, day_ahead, operator: None, last: None }
+        let [as_offered, as_reset] = [(); 2].map(|()| LastRuns::new(&day_ahead.scenario));
+        Self { mitigation, day_ahead, operator: None, as_offered, as_reset }
     }
 
     /// The units that fail both tests on `day`, given every unit and its bid in the scenario's order.
@@ -72,14 +102,7 @@ impl Monitor {
         if failing.is_empty() || !self.mitigation.impact.is_set() {
             return Ok(failing);
         }
-        let sample = self.day_ahead.scenario.demand.sample_of(day);
-        let is_repeat = |last: &&ImpactTest| last.sample == sample && last.bids.iter().eq(bids.iter().copied());
-        if let Some(last) = self.last.as_ref().filter(is_repeat) {
-            return Ok(last.with_impact.clone());
-        }
-        let bids: TiVec<UnitId, Bid> = bids.into_iter().cloned().collect();
-        let with_impact = self.with_impact(day, &units, &bids, failing).map_err(|error| error.at("the impact test"))?;
-        Ok(self.last.insert(ImpactTest { sample, bids, with_impact }).with_impact.clone())
+        self.with_impact(day, &units, &bids, failing).map_err(|error| error.at("the impact test"))
     }
 
     /// The `failing` units at whose bus the failing offers, taken together, raise LMP past the threshold.
@@ -87,19 +110,21 @@ impl Monitor {
         &mut self,
         day: u64,
         units: &TiSlice<UnitId, &Generator>,
-        bids: &TiSlice<UnitId, Bid>,
+        bids: &TiSlice<UnitId, &Bid>,
         mut failing: Vec<UnitId>,
     ) -> Result<Vec<UnitId>> {
+        let true_prices: Vec<Bid> = failing.iter().map(|&unit| bids[unit].clone().with_prices_scaled(0.0)).collect();
         let mut reset = bids.to_vec();
-        for &unit in &failing {
-            reset[unit] = bids[unit].clone().with_prices_scaled(0.0);
-        }
+        failing.iter().zip(&true_prices).for_each(|(&unit, bid)| reset[unit] = bid);
         let operator = match &mut self.operator {
             Some(operator) => operator,
             none => none.insert(self.day_ahead.operator()?),
         };
-        let as_offered = self.day_ahead.play(operator, day, units, |unit| &bids[unit])?.lmp;
-        let as_reset = self.day_ahead.play(operator, day, units, |unit| &reset[unit])?.lmp;
+        let sample = self.day_ahead.scenario.demand.sample_of(day);
+        let mut play =
+            |bids: &TiSlice<UnitId, &Bid>| Ok(self.day_ahead.play(operator, day, units, |unit| bids[unit])?.lmp);
+        let as_offered = self.as_offered.lmp(sample, bids, || play(bids))?;
+        let as_reset = self.as_reset.lmp(sample, &reset, || play(&reset))?;
         failing.retain(|&unit| {
             let mut prices = as_offered.row(units[unit].bus).iter().zip(as_reset.row(units[unit].bus));
             prices.any(|(&raised, &lmp)| exceeds(raised, lmp + self.mitigation.impact.room(lmp), LMP_ROUNDING))

@@ -51,7 +51,12 @@ pub(super) fn world(
     world.insert_resource(Pricers { all: pricers, only_agent: None });
     world.insert_resource(Bids(vec![Bid::truthful(); scenario.agents.len()].into()));
     world.insert_resource(Clock { date: Date { seed: 0, day: 1 }, interval: IntervalId::FIRST, failure: None });
-    world.insert_resource(Setup { scenario: Arc::clone(scenario), rules: rules.to_vec(), units });
+    world.insert_resource(Setup {
+        scenario: Arc::clone(scenario),
+        rules: rules.to_vec(),
+        control: Arc::clone(engine.control),
+        units,
+    });
     world.init_resource::<Load>();
     Ok((world, bidders))
 }

@@ -122,6 +122,24 @@ fn a_day_does_not_depend_on_which_thread_played_its_expected_day() {
 }
 
 #[test]
+fn the_impact_is_judged_on_each_sample_anew() {
+    let sandbox = market();
+    // Dear sets the price on the first sample, and is not needed on the second.
+    sandbox.write("load.csv", "sample,system\n1,150\n2,90\n");
+    sandbox.run("run m.toml --set demand.file=load.csv --rulebook typical --set strategies.Dear.adder=150 --days 4 --rules lmp --out out");
+    assert_eq!(numbers(&sandbox.rows("out/profits.csv"), &[("generator", "Dear")], "mitigated"), [1.0, 0.0, 1.0, 0.0]);
+}
+
+#[test]
+fn random_markets_are_audited_under_a_rulebook() {
+    let sandbox = Sandbox::new();
+    sandbox.run("verify --random 12 --rulebook typical --claims theorem-2,revenue-adequacy,theorem-4 --out out");
+    assert!(sandbox.read("out/verdicts.csv").contains("The rulebook puts out of scope"));
+    assert!(sandbox.read("out/witnesses/revenue-adequacy.toml").contains("forward_share = 0.9"));
+    sandbox.refuse("verify --random 1 --rulebook typicl", &["Did you mean \"typical\""]);
+}
+
+#[test]
 fn one_zone_has_binding_ramps_and_hardly_any_scarcity() {
     let sandbox = Sandbox::new();
     sandbox.run("run one-zone --days 300 --rules lmp+loc --log days --out out");

@@ -4,8 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use super::effort::{Effort, LEAST_CANDIDATES};
 use super::plan::Cases;
+use super::study::under_rulebook;
 use super::{Claim, Verify};
 use crate::error::{Error, Result};
+use crate::input::Loaded;
+use crate::model::random_market;
 use crate::study::Lab;
 use crate::study::options::{check_count, check_range};
 
@@ -26,6 +29,9 @@ pub struct VerifyOptions {
     pub searched: Option<u64>,
     /// Bids to try for each of them: by default 40 to 400, by size.
     pub candidates: Option<u64>,
+    /// A rulebook for the random markets: `"typical"`, or a file's path.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub random_rulebook: Option<String>,
 }
 
 impl VerifyOptions {
@@ -35,6 +41,9 @@ impl VerifyOptions {
             check_count(flag, count)?;
         }
         check_range("candidates", candidates, LEAST_CANDIDATES as u64..=1_000_000)?;
+        if random.is_none() && self.random_rulebook.is_some() {
+            return Err(Error::input("random_rulebook is for random markets. Give the rulebook to the scenario"));
+        }
         let cases = match (random, days) {
             (Some(_), Some(_)) => return Err(Error::input("--random audits one day of each market. Leave out --days")),
             (Some(markets), None) => Cases::Random(markets),
@@ -44,6 +53,12 @@ impl VerifyOptions {
             }
         };
         let claims = Claim::ALL.into_iter().filter(|claim| self.claims.is_empty() || self.claims.contains(claim));
-        Ok(Verify::new(lab, cases, claims.collect(), Effort { probes, searched, candidates }))
+        let verify = Verify::new(lab, cases, claims.collect(), Effort { probes, searched, candidates });
+        Ok(verify.with_random_rulebook(self.random_rulebook.clone()))
+    }
+
+    /// A market that stands for the random ones, with the files that they are all read from.
+    pub(crate) fn random_stand_in(&self) -> Result<Loaded> {
+        under_rulebook(random_market(0, 0), self.random_rulebook.as_deref())
     }
 }

@@ -8,11 +8,13 @@ use super::plan::{Cases, VerifyPlan};
 use super::shrink;
 use super::witness::{Witness, frozen, solver_flag};
 use crate::error::Result;
+use crate::input::{Loaded, Origin, Override, Request};
 use crate::market::Rule;
 use crate::model::random::{Stream, derive};
 use crate::model::random_mixed_market;
 use crate::model::{Scenario, StrategySpec};
 use crate::solver::SolverCounts;
+use crate::strategy::Registry;
 use crate::study::{Lab, Played, Season, Sink, Study};
 use crate::world::Date;
 
@@ -21,12 +23,17 @@ pub(crate) struct Verify {
     pub(super) lab: Lab,
     pub(super) auditor: Auditor,
     plan: VerifyPlan,
+    random_rulebook: Option<String>,
 }
 
 impl Verify {
     pub fn new(lab: Lab, cases: Cases, claims: Vec<Claim>, effort: Effort) -> Self {
         let plan = VerifyPlan::new(&lab, cases, claims, effort);
-        Self { lab, auditor: Auditor::new(effort), plan }
+        Self { lab, auditor: Auditor::new(effort), plan, random_rulebook: None }
+    }
+
+    pub fn with_random_rulebook(self, random_rulebook: Option<String>) -> Self {
+        Self { random_rulebook, ..self }
     }
 
     /// The frozen market of case `number`, with the seed of what its audit samples.
@@ -34,7 +41,10 @@ impl Verify {
         // Case 1 keeps the seed itself, so a replay, which is a case 1, can be given the seed of any other.
         let seed = if number == 1 { self.lab.seed } else { derive(self.lab.seed, Stream::Audit, &[1, number]) };
         let market = match (self.plan.cases, bidders) {
-            (Cases::Random(_), _) => frozen(&random_mixed_market(self.lab.seed, number), Date { seed, day: 1 }, None),
+            (Cases::Random(_), _) => {
+                let drawn = random_mixed_market(self.lab.seed, number);
+                frozen(&under_rulebook(drawn, self.random_rulebook.as_deref())?.scenario, Date { seed, day: 1 }, None)
+            }
             (Cases::Days(_), None) => frozen(&self.lab.scenario, self.lab.date(number), None),
             (Cases::Days(_), Some(season)) => {
                 *counts += season.play(number)?;
@@ -79,6 +89,13 @@ impl Verify {
         let what = format!("shrunk from {}, {}", small.name, last.map(|check| check.what).unwrap_or_default());
         self.witness(claim, &case.on(small), &what)
     }
+}
+
+/// A rulebook may set any key of `[market]`, so the market is read again with it.
+pub(super) fn under_rulebook(market: Scenario, rulebook: Option<&str>) -> Result<Loaded> {
+    let Some(rulebook) = rulebook else { return Ok(market.into()) };
+    let request = Request::new(Origin::Toml { text: market.to_toml(), name: market.name });
+    Request { overrides: vec![Override::rulebook(rulebook)], ..request }.load(&Registry::default())
 }
 
 impl Study for Verify {

@@ -9,6 +9,7 @@ use crate::world::resources::{Clock, Expected, Pricers, Setup};
 
 pub(crate) fn settle(
     setup: Res<Setup>,
+    mut clock: ResMut<Clock>,
     pricers: Res<Pricers>,
     expected: Res<Expected>,
     mut units: Query<(UnitRecord, &mut Accounts)>,
@@ -18,6 +19,10 @@ pub(crate) fn settle(
     for (record, mut accounts) in &mut units {
         if pricers.only_agent.is_some_and(|agent| agent != record.truth.0.agent) {
             continue;
+        }
+        // Settling a year of a large fleet takes seconds.
+        if let Err(stopped) = setup.control.check() {
+            return clock.fail(stopped);
         }
         let delivery = record.delivery(expected.forward_sales(scenario));
         for (pricer, account) in pricers.all.iter().zip(&mut accounts.0) {
@@ -35,6 +40,9 @@ pub(crate) fn learn(
     mut bidders: Query<&mut Bidder>,
     units: Query<(&InForce, &Output, Option<&Stored>, &Accounts)>,
 ) {
+    if clock.has_failed() {
+        return;
+    }
     let (scenario, rule, prices) = (&setup.scenario, setup.rules[0], &pricers.all[0].prices);
     let mut mean_price = None;
     for mut bidder in &mut bidders {
