@@ -84,7 +84,8 @@ pub(super) fn shown_note(shown: usize, all: usize, things: &str, which: &str) ->
     if shown == all {
         return String::new();
     }
-    format!(" Of {} {things}, these are the {shown} {which}.", grouped(all as f64, 0))
+    let these = if shown == 1 { "this is the one".into() } else { format!("these are the {shown}") };
+    format!(" Of {} {things}, {these} {which}.", grouped(all as f64, 0))
 }
 
 #[cfg(test)]

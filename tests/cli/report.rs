@@ -168,7 +168,9 @@ fn the_manuals_image_is_what_the_product_draws() {
         assert!(texts(drawn).contains(&title), "{title}");
     }
     let kept = fs::read_to_string(project("docs/images/price-taker.svg")).unwrap();
-    assert!(kept.lines().eq(drawn.lines()), "remake docs/images/price-taker.svg as docs/reports.md says");
+    let fresh = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("price-taker.svg");
+    fs::write(&fresh, drawn).unwrap();
+    assert!(kept.lines().eq(drawn.lines()), "copy {} to docs/images", fresh.display());
 }
 
 #[test]

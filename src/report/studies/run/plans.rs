@@ -94,14 +94,14 @@ fn plans(day: &Day, outcome: &Outcome, shown: &[Shown<'_>], section: &mut Sectio
         let paths: Vec<Vec<Point>> = windows.values().step_by(stride).map(path).filter(|path| path.len() > 1).collect();
         let heights = paths.iter().flatten().map(|point| point.1).chain(actual.iter().copied());
         let mut panel = Panel::new(title, &day.time_axis(), &Scale::covering("MW", heights));
-        let points = (1..).map(f64::from).zip(actual.iter().copied()).collect();
         let dot = Marker { shape: Shape::Circle, radius: 3, fill: INK, edge: INK };
-        panel.add_named("what happened", Mark::Line(points, Pen::solid(INK, 2), (actual.len() <= 48).then_some(dot)));
         for path in paths {
             let ends = Mark::Dots(path[path.len() - 1..].to_vec(), Marker { fill: PAPER, edge: PLANNED.colour, ..dot });
             panel.add_named("a window's forecast or plan", Mark::line(path, PLANNED));
             panel.add(ends);
         }
+        let points = (1..).map(f64::from).zip(actual.iter().copied()).collect();
+        panel.add_named("what happened", Mark::Line(points, Pen::solid(INK, 2), (actual.len() <= 48).then_some(dot)));
         panel
     };
     let mut panels = vec![panel("Demand", &demand, &first.windows, |planned| planned.forecast_mw)];
@@ -125,7 +125,8 @@ fn costliest_miss(demand: &[f64], shown: &[Shown<'_>]) -> Option<String> {
     let misses = windows.filter_map(|(unit, window)| {
         let (now, next) = (window.first()?, window.get(1)?);
         let actual_mw = *demand.get(next.interval - 1)?;
-        let is_miss = (next.forecast_mw - actual_mw).abs() >= 0.5 && next.ramp_price.abs() >= 0.005;
+        let gaps_mw = [next.forecast_mw - actual_mw, next.output_mw - unit.unit.mw[next.interval - 1]];
+        let is_miss = gaps_mw.iter().all(|gap| gap.abs() >= 1.0) && next.ramp_price.abs() >= 0.005;
         is_miss.then_some((unit, now, next, actual_mw))
     });
     let (unit, now, next, actual_mw) = misses.min_by(|a, b| b.2.ramp_price.abs().total_cmp(&a.2.ramp_price.abs()))?;
@@ -197,9 +198,9 @@ fn tlmp_parts(day: &Day, shown: &[Shown<'_>], section: &mut Section) -> Result<(
         })
     });
     let chart = Chart::new(format!("The parts of TLMP on day {}", day.number), units.iter().map(panel).collect());
-    let caption = "TLMP is the LMP plus two ramp prices. A unit held high for a ramp ahead is paid for that now, and \
-                   gives it back when the ramp binds behind it. If the forecast was wrong, the ramp never binds: LMP \
-                   then leaves the unit with a loss, and TLMP does not.";
+    let caption = "TLMP is the LMP plus two ramp prices. A unit that is held out of merit for a ramp ahead is paid \
+                   for that at once, and gives it back when the ramp binds behind it. If the forecast was wrong, the \
+                   ramp never binds: LMP then leaves the unit with a loss, and TLMP does not.";
     let header = ["unit", "interval", "LMP", "ramp ahead", "ramp behind", "TLMP"];
     let figure = section.show(Chart { columns: 1, height: 170, ..chart }, caption)?;
     figure.with_numbers("Prices in $/MWh, where a ramp has one", &header, rows.collect());
