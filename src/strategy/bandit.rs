@@ -2,7 +2,7 @@
 
 use super::grid::bid_keys;
 use super::learner::{Policy, learner};
-use super::learning::{Experience, highest};
+use super::learning::{Moments, highest};
 use super::{Evening, Kind, Morning, SettingError, Settings, Strategy};
 
 pub(super) const KIND: Kind =
@@ -21,18 +21,18 @@ fn build(settings: &Settings<'_>) -> Result<Box<dyn Strategy>, SettingError> {
 
 impl Policy for Bandit {
     /// The profits of each bid.
-    type Memory = Vec<Experience>;
+    type Memory = Vec<Moments>;
 
     fn blank_memory(&self, bids: usize) -> Self::Memory {
-        vec![Experience::default(); bids]
+        vec![Moments::default(); bids]
     }
 
     fn choose(&self, by_bid: &Self::Memory, morning: &mut Morning<'_>) -> usize {
         let days: f64 = by_bid.iter().map(|tried| tried.count).sum();
         // A bid's first days may agree by chance, so the most played bid sets a floor under the noise.
-        let noise = by_bid.iter().max_by(|a, b| a.count.total_cmp(&b.count)).map_or(0.0, Experience::deviation);
+        let noise = by_bid.iter().max_by(|a, b| a.count.total_cmp(&b.count)).map_or(0.0, Moments::deviation);
         let fewest = by_bid.iter().map(|tried| tried.count).fold(f64::MAX, f64::min);
-        let bound = |tried: &Experience| match fewest < FIRST_TRIES {
+        let bound = |tried: &Moments| match fewest < FIRST_TRIES {
             true => -tried.count,
             false => tried.mean + self.exploration * tried.deviation().max(noise) * (days.ln() / tried.count).sqrt(),
         };

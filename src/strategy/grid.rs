@@ -1,11 +1,11 @@
 //! The bids that a learner chooses among.
 
-use super::{Morning, SettingError, Settings};
-use crate::model::{Bid, Parameter};
+use super::{SettingError, Settings};
+use crate::model::{AgentId, Bid, Offer, Parameter, Scenario, UnitId};
 
 const MAX_BIDS: usize = 10_000;
-/// The grid of a file that names no bid parameter.
-const DEFAULT: [(Parameter, &[f64]); 2] =
+/// The default grid of generators in the bare market.
+pub(super) const STANDARD: [(Parameter, &[f64]); 2] =
     [(Parameter::Markup, &[-0.1, 0.0, 0.1, 0.25, 0.5]), (Parameter::RampShare, &[0.5, 1.0])];
 
 /// The bid parameters, then the given keys.
@@ -44,16 +44,35 @@ pub(super) fn listed_grid(settings: &Settings<'_>) -> Result<Option<Vec<Bid>>, S
             return Err(SettingError::new(key, format!("{key} lists {value} twice. List each value once")));
         }
     }
-    // The shipped agents spell the default out.
-    Ok((!axes.is_empty() && axes != DEFAULT).then(|| combinations(&axes)))
+    // The shipped agents spell the standard grid out, and saved studies know those files by their hashes.
+    Ok((!axes.is_empty() && axes != STANDARD).then(|| combinations(&axes)))
 }
 
-pub(super) fn default_grid(_: &Morning<'_>) -> Vec<Bid> {
-    combinations(&DEFAULT)
-}
-
-fn combinations(axes: &[(Parameter, impl AsRef<[f64]>)]) -> Vec<Bid> {
+pub(super) fn combinations(axes: &[(Parameter, impl AsRef<[f64]>)]) -> Vec<Bid> {
     axes.iter().fold(vec![Bid::truthful()], |bids, (parameter, values)| {
         bids.iter().flat_map(|bid| values.as_ref().iter().map(|&value| bid.clone().with(*parameter, value))).collect()
     })
+}
+
+/// The parameters in which `bid` lies at an end of `grid`, as in `markup=0.5`, where going further would change
+/// an offer of `agent`. So the truth is no edge, nor is a limit of the rulebook.
+pub(crate) fn open_edges(grid: &[Bid], bid: &Bid, scenario: &Scenario, agent: AgentId) -> Vec<String> {
+    let hours = scenario.market.hours();
+    let edge = |parameter: Parameter| {
+        let value = bid.constant(parameter)?[0];
+        let lie = value - parameter.truthful();
+        let listed = || grid.iter().filter_map(|other| Some(other.constant(parameter)?[0]));
+        let is_end = listed().all(|other| (other - value) * lie <= 0.0) && listed().any(|other| other != value);
+        let (low, high) = parameter.domain();
+        let further = bid.clone().with(parameter, (value + lie).clamp(low, high));
+        let changes_offer = |&unit: &UnitId| {
+            let unit = &scenario.generators[unit];
+            let [here, there] = [bid, &further].map(|bid| scenario.rulebook.limited(unit, bid, hours));
+            let is_allowed = (here.values(parameter)[0] - there.values(parameter)[0]).abs() > 1e-6 * lie.abs();
+            is_allowed && Offer::new(unit, &here, hours) != Offer::new(unit, &there, hours)
+        };
+        (is_end && scenario.agents[agent].units.iter().any(changes_offer))
+            .then(|| format!("{}={value}", parameter.name()))
+    };
+    Parameter::ALL.into_iter().filter_map(edge).collect()
 }

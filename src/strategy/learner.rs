@@ -4,7 +4,8 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::behaviour::Strategy;
-use super::grid::{default_grid, listed_grid};
+use super::default_grid::default_grid;
+use super::grid::listed_grid;
 use super::settings::{SettingError, Settings};
 use super::view::{Evening, Morning};
 use crate::error::BoxError;
@@ -43,7 +44,8 @@ pub(super) fn learner(policy: impl Policy, settings: &Settings<'_>) -> Result<Bo
 impl<P: Policy> Strategy for Learner<P> {
     fn bid(&mut self, morning: &mut Morning<'_>) -> Bid {
         let state = self.state.get_or_insert_with(|| {
-            let default_grid = if self.listed.is_some() { Vec::new() } else { default_grid(morning) };
+            let default_grid =
+                if self.listed.is_some() { Vec::new() } else { default_grid(morning.units, morning.rulebook) };
             let memory = self.policy.blank_memory(self.listed.as_ref().unwrap_or(&default_grid).len());
             State { default_grid, memory, chosen: 0 }
         });

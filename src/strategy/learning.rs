@@ -4,13 +4,13 @@ use serde::{Deserialize, Serialize};
 
 /// The mean and spread of a series so far. Measured against them, a 1 MW unit's profits look like a 1,000 MW unit's.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
-pub(super) struct Experience {
+pub(super) struct Moments {
     pub count: f64,
     pub mean: f64,
     squares: f64,
 }
 
-impl Experience {
+impl Moments {
     pub fn add(&mut self, value: f64) {
         let gap = value - self.mean;
         self.count += 1.0;

@@ -1,8 +1,10 @@
 //! Bidding strategies: one trait, one registry, a file per strategy.
 
+mod arbitrage;
 mod bandit;
 mod behaviour;
 mod best_response;
+mod default_grid;
 mod fixed;
 mod grid;
 mod kind;
@@ -22,6 +24,7 @@ mod view;
 
 pub use behaviour::Strategy;
 pub(crate) use best_response::BestResponse;
+pub(crate) use grid::open_edges;
 pub use kind::Kind;
 pub use registry::Registry;
 pub use settings::{SettingError, Settings};

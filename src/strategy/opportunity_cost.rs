@@ -57,9 +57,11 @@ impl Strategy for OpportunityCost {
     fn learn(&mut self, evening: &Evening<'_>) {
         self.days += 1.0;
         let rate = self.learning_rate.max(1.0 / self.days);
-        let capacity: f64 = evening.units.iter().map(Generator::capacity_mw).sum();
+        // A battery has no ramp limit, and its cost is not its output's alone.
+        let generates = |unit: &Generator| unit.capacity_mw() > 0.0 && !unit.is_battery();
+        let capacity: f64 = evening.units.iter().filter(|unit| generates(unit)).map(Generator::capacity_mw).sum();
         self.costs.iter_mut().for_each(|cost| *cost *= 1.0 - rate);
-        for (unit, day) in evening.units.iter().zip(evening.days).filter(|(unit, _)| unit.capacity_mw() > 0.0) {
+        for (unit, day) in evening.units.iter().zip(evening.days).filter(|(unit, _)| generates(unit)) {
             let losses = later_losses(unit, day, evening.interval_hours);
             self.costs.resize(losses.len(), 0.0);
             let share = rate * unit.capacity_mw() / capacity;

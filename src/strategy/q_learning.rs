@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::grid::bid_keys;
 use super::learner::{Policy, learner};
-use super::learning::{Experience, any_of, highest};
+use super::learning::{Moments, any_of, highest};
 use super::{Evening, Kind, Morning, SettingError, Settings, Strategy};
 
 pub(super) const KIND: Kind = Kind::new(
@@ -29,7 +29,7 @@ struct QLearning {
 struct Memory {
     /// By price level, then by bid.
     table: Vec<Vec<Entry>>,
-    prices: Experience,
+    prices: Moments,
     level: usize,
 }
 
@@ -67,7 +67,7 @@ impl Policy for QLearning {
 
     fn blank_memory(&self, bids: usize) -> Memory {
         let table = vec![vec![Entry::default(); bids]; LEVEL_EDGES.len() + 1];
-        Memory { table, prices: Experience::default(), level: USUAL }
+        Memory { table, prices: Moments::default(), level: USUAL }
     }
 
     fn choose(&self, memory: &Memory, morning: &mut Morning<'_>) -> usize {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::learning::Experience;
+use super::learning::Moments;
 use super::{Evening, Kind, Morning, SettingError, Settings, Strategy};
 use crate::error::BoxError;
 use crate::model::{Bid, Parameter};
@@ -21,7 +21,7 @@ struct Reciprocator {
     punishment_days: u64,
     truthful_days_left: u64,
     /// The mean public price on the days when it bid truthfully.
-    benchmark: Experience,
+    benchmark: Moments,
 }
 
 fn build(settings: &Settings<'_>) -> Result<Box<dyn Strategy>, SettingError> {
@@ -36,7 +36,7 @@ fn build(settings: &Settings<'_>) -> Result<Box<dyn Strategy>, SettingError> {
         punishment_days: punishment_days as u64,
         // The first day shows what a low price is.
         truthful_days_left: 1,
-        benchmark: Experience::default(),
+        benchmark: Moments::default(),
     }))
 }
 

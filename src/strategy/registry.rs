@@ -32,6 +32,7 @@ impl Default for Registry {
             super::fixed::KIND,
             super::peak::KIND,
             super::random::KIND,
+            super::arbitrage::KIND,
             super::opportunity_cost::KIND,
             super::reciprocator::KIND,
             super::roth_erev::KIND,

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::grid::bid_keys;
 use super::learner::{Policy, learner};
-use super::learning::Experience;
+use super::learning::Moments;
 use super::{Evening, Kind, Morning, SettingError, Settings, Strategy};
 
 pub(super) const KIND: Kind = Kind::new(
@@ -29,8 +29,8 @@ struct RothErev {
 #[derive(Serialize, Deserialize)]
 struct Memory {
     propensities: Vec<f64>,
-    by_bid: Vec<Experience>,
-    profits: Experience,
+    by_bid: Vec<Moments>,
+    profits: Moments,
 }
 
 fn build(settings: &Settings<'_>) -> Result<Box<dyn Strategy>, SettingError> {
@@ -71,8 +71,8 @@ impl Policy for RothErev {
     fn blank_memory(&self, bids: usize) -> Memory {
         Memory {
             propensities: vec![self.initial_propensity; bids],
-            by_bid: vec![Experience::default(); bids],
-            profits: Experience::default(),
+            by_bid: vec![Moments::default(); bids],
+            profits: Moments::default(),
         }
     }
 

@@ -3,12 +3,13 @@
 use rand::Rng;
 use rand_distr::StandardNormal;
 
-use super::{BestResponse, Evening, Morning, Registry, Strategy};
+use super::default_grid::default_grid;
+use super::{BestResponse, Evening, Morning, Registry, Strategy, open_edges};
 use crate::input::{builtin_agents, load_agent, load_scenario};
 use crate::market::Rule;
 use crate::model::random::{Stream, generator};
-use crate::model::random_market;
-use crate::model::{AgentId, Bid, IntervalId, Scenario, Setting, StrategySpec};
+use crate::model::{AgentId, Bid, Generator, IntervalId, Offer, Scenario, Setting, StrategySpec};
+use crate::model::{random_market, random_mixed_market};
 use crate::study::{Lab, Season};
 
 const LEARNERS: [&str; 3] = ["roth-erev", "bandit", "q-learning"];
@@ -89,6 +90,87 @@ fn every_strategy_bids_validly_on_random_markets() {
             assert!(bids_in_market(&lab, 0, &spec, &days).iter().all(|bid| bid.check().is_ok()), "{}", spec.name);
         }
     }
+}
+
+#[test]
+fn every_strategy_bids_for_batteries_and_flexible_loads_with_and_without_a_rulebook() {
+    let markets = (0..).map(|index| random_mixed_market(1, index)).filter(|market| market.market.intervals <= 6);
+    let mut seated = [0, 0];
+    for (at, mut market) in markets.take(4).enumerate() {
+        if at % 2 == 1 {
+            market.rulebook = scenario("one-zone").rulebook;
+        }
+        let lab = Lab::new(market, &[Rule::TLMP]);
+        for (is_kind, seated) in [Generator::is_battery, Generator::is_flexible_load].into_iter().zip(&mut seated) {
+            let Some(unit) = lab.scenario.generators.iter().find(|unit| is_kind(unit)) else { continue };
+            *seated += 1;
+            for spec in everyone() {
+                let bids = bids_in_market(&lab, unit.agent.index(), &spec, &[1, 2, 3]);
+                assert!(bids.iter().all(|bid| bid.check().is_ok()), "{}", spec.name);
+            }
+        }
+    }
+    assert!(seated.iter().all(|&count| count > 1), "{seated:?}");
+}
+
+#[test]
+fn a_default_grid_reaches_every_limit_of_the_rulebook() {
+    let market = scenario("one-zone");
+    let (rulebook, hours) = (&market.rulebook, market.market.hours());
+    let agent = market.agent_named("Lakeside").unwrap();
+    let units: Vec<Generator> =
+        market.agents[agent].units.iter().map(|&unit| market.generators[unit].clone()).collect();
+    let grid = default_grid(&units, rulebook);
+    for unit in &units {
+        let offers = || grid.iter().map(|bid| Offer::new(unit, &rulebook.limited(unit, bid, hours), hours));
+        let prices = |offer: Offer| {
+            [0.0, offer.capacity_mw.largest()].map(|mw| offer.marginal_range(IntervalId::FIRST, mw, 0.0).0)
+        };
+        let ends = [f64::min, f64::max].map(|pick| offers().flat_map(prices).reduce(pick).unwrap().round());
+        assert_eq!(ends, [-150.0, 1_000.0]);
+        let passes = |bid: &Bid| !rulebook.mitigation.unwrap().fails_conduct(unit, bid, hours);
+        let is_at_threshold = |bid: &Bid| passes(bid) && !passes(&bid.clone().with_adder(bid.adder.largest() + 0.02));
+        assert!(grid.iter().any(is_at_threshold), "{}", unit.name());
+    }
+    assert!(grid.contains(&Bid::truthful()));
+    assert!(grid.contains(&Bid::truthful().with_ramp_share(0.5).with_capacity_share(0.9)));
+    assert!(grid.iter().all(|bid| open_edges(&grid, bid, &market, agent).is_empty()));
+
+    let bare = Scenario { rulebook: Default::default(), ..market };
+    let grid = default_grid(&units, &bare.rulebook);
+    assert_eq!(grid.len(), 10);
+    assert_eq!(open_edges(&grid, &grid[8], &bare, agent), ["markup=0.5", "ramp_share=0.5"]);
+}
+
+#[test]
+fn the_arbitrage_bidder_earns_what_hindsight_allows_where_the_operator_is_short_sighted() {
+    // One unit sets each price, and the battery is too small to move it. It can fill once, so it should buy
+    // at 10 and sell at 100, then refill at 20: its energy is worth 30 at the day's end.
+    let prices = [25, 10, 50, 60, 100, 20];
+    let unit = |at: usize| {
+        let capacity: Vec<u32> = (0..prices.len()).map(|interval| if interval == at { 500 } else { 0 }).collect();
+        format!("[[generator]]\nname = 'G{at}'\ncapacity_mw = {capacity:?}\ncost = {}\n", prices[at])
+    };
+    let text = format!(
+        "format = 1\nmarket.window = 1\ndemand.mw = {:?}\n{}[[storage]]\nname = 'B'\npower_mw = 10\nenergy_mwh = 8\n\
+         initial_mwh = 0\ncharge_efficiency = 0.8\ndischarge_efficiency = 0.9\ncost = 2\nstored_value = 30\n",
+        [100; 6],
+        (0..prices.len()).map(unit).collect::<String>()
+    );
+    let file = tempfile::Builder::new().suffix(".toml").tempfile().unwrap();
+    std::fs::write(file.path(), text).unwrap();
+    let lab = Lab::new(scenario(file.path().to_str().unwrap()), &[Rule::LMP]);
+    let battery = lab.scenario.agent_named("B").unwrap();
+    let profit = |name: &str| {
+        let mut strategies = lab.strategies();
+        strategies[battery] = agent(name);
+        let mut season = Season::new(&lab, &lab.lineups(&strategies).unwrap()).unwrap();
+        season.play(1).unwrap();
+        season.days().next().unwrap().1.agent_account(Rule::LMP, battery).profit()
+    };
+    let cycle = |selling_price: f64| -10.0 * 10.0 + 7.2 * (selling_price - 2.0) - 10.0 * 20.0 + 8.0 * 30.0;
+    assert!((profit("truthful") - cycle(50.0)).abs() < 1e-6, "{}", profit("truthful"));
+    assert!((profit("arbitrage") - cycle(100.0)).abs() < 1e-6, "{}", profit("arbitrage"));
 }
 
 #[test]
