@@ -9,13 +9,13 @@ const REACH: f64 = 1.0;
 
 #[derive(Default)]
 pub(super) struct Anderson {
-    last: Option<Step>,
+    last: Option<Iterate>,
     /// Differences between successive steps, combined so that their residuals are orthonormal.
-    basis: Vec<Step>,
+    basis: Vec<Iterate>,
 }
 
 #[derive(Clone)]
-struct Step {
+struct Iterate {
     image: Vec<f64>,
     residual: Vec<f64>,
 }
@@ -24,7 +24,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-impl Step {
+impl Iterate {
     fn values(&mut self) -> impl Iterator<Item = &mut f64> {
         self.image.iter_mut().chain(&mut self.residual)
     }
@@ -49,7 +49,7 @@ impl Anderson {
             *self = Self::default();
             return image;
         }
-        let mut step = Step { image: image.clone(), residual };
+        let mut step = Iterate { image: image.clone(), residual };
         if self.basis.len() == MEMORY {
             self.basis.clear();
         }

@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::chain::{self, Chain};
+use super::markov_chain::{self, MarkovChain};
 use super::{AlphaRank, Game, alpha_rank, choices};
 use crate::model::random::{Stream, generator};
 
@@ -73,9 +73,12 @@ fn aggregation_agrees_with_the_direct_solve() {
     for (players, strategies) in [(2, 12), (3, 6), (7, 2)] {
         for (levels, is_common) in [(3, false), (3, true), (1_000, false), (1_000, true)] {
             let game = random(players, strategies, levels, is_common);
-            let iterated = chain::by_aggregation(&game, &alpha_rank::sinks(&game).0).unwrap();
-            let error =
-                iterated.iter().zip(chain::directly(&game)).map(|(a, b)| (a / b - 1.0).abs()).fold(0.0, f64::max);
+            let iterated = markov_chain::by_aggregation(&game, &alpha_rank::Sinks::of(&game).basins).unwrap();
+            let error = iterated
+                .iter()
+                .zip(markov_chain::directly(&game))
+                .map(|(a, b)| (a / b - 1.0).abs())
+                .fold(0.0, f64::max);
             assert!(error < 1e-7, "{players} players, {levels} levels, common {is_common}: {error}");
         }
     }

@@ -12,7 +12,7 @@ const ACCURACY: f64 = 1e-11;
 const MAX_WORK: f64 = 2e10;
 
 /// An irreducible chain in which every link runs both ways.
-pub(super) trait Chain {
+pub(super) trait MarkovChain {
     fn states(&self) -> usize;
 
     /// Each neighbour, the rate to it and the rate from it.
@@ -20,18 +20,18 @@ pub(super) trait Chain {
 }
 
 /// `blocks` gives each state's group, numbered from 0. Moves between groups may be very rare.
-pub(super) fn stationary(chain: &impl Chain, blocks: &[usize]) -> Option<Vec<f64>> {
+pub(super) fn stationary(chain: &impl MarkovChain, blocks: &[usize]) -> Option<Vec<f64>> {
     if chain.states() <= DIRECT_STATES { Some(directly(chain)) } else { by_aggregation(chain, blocks) }
 }
 
-pub(super) fn directly(chain: &impl Chain) -> Vec<f64> {
+pub(super) fn directly(chain: &impl MarkovChain) -> Vec<f64> {
     let mut mass = vec![1.0; chain.states()];
     share_among_blocks(chain, &(0..chain.states()).collect::<Vec<_>>(), chain.states(), &mut mass);
     mass
 }
 
 /// Alternates Gauss-Seidel sweeps over the states with an exact solve between the blocks.
-pub(super) fn by_aggregation(chain: &impl Chain, blocks: &[usize]) -> Option<Vec<f64>> {
+pub(super) fn by_aggregation(chain: &impl MarkovChain, blocks: &[usize]) -> Option<Vec<f64>> {
     const SWEEPS: usize = 4;
     let (states, count) = (chain.states(), blocks.iter().max()? + 1);
     let work = ((SWEEPS + 1) * states * chain.links(0).count()) as f64 + (count as f64).powi(3) / 20.0;
@@ -56,7 +56,7 @@ pub(super) fn by_aggregation(chain: &impl Chain, blocks: &[usize]) -> Option<Vec
 }
 
 /// Scales each block's masses so that the flows between blocks balance and the total is 1.
-fn share_among_blocks(chain: &impl Chain, blocks: &[usize], count: usize, mass: &mut [f64]) {
+fn share_among_blocks(chain: &impl MarkovChain, blocks: &[usize], count: usize, mass: &mut [f64]) {
     let (mut totals, mut rates) = (vec![0.0; count], vec![vec![0.0; count]; count]);
     blocks.iter().zip(&*mass).for_each(|(&block, mass)| totals[block] += mass);
     for (state, &block) in blocks.iter().enumerate() {
