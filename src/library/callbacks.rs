@@ -45,8 +45,9 @@ impl Callbacks<'_> {
             let jobs_done = control.jobs_done.load(Relaxed);
             let market_days = control.market_days() - days_to_prepare;
             // Both counts fall short of the truth: one lags within a long job, the other when jobs end early.
-            let by_days = control.jobs_resumed.load(Relaxed) as f64 + market_days / days_per_job;
-            let fraction = (by_days.max(jobs_done as f64) / jobs.max(1) as f64).min(1.0);
+            let played = control.jobs_played().unwrap_or(market_days / days_per_job);
+            let by_work = control.jobs_resumed.load(Relaxed) as f64 + played;
+            let fraction = (by_work.max(jobs_done as f64) / jobs.max(1) as f64).min(1.0);
             (self.progress)(Progress { fraction, jobs_done, jobs, market_days });
         })
     }

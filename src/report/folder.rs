@@ -164,12 +164,6 @@ impl<'a> Field<'a> {
         Ok(self.optional()?.zip(high.optional()?))
     }
 
-    /// The mean of a bid parameter, which may have a value for each interval.
-    pub fn mean(self) -> Result<f64> {
-        let values = self.text().split(':').map(|value| Field(value).number()).collect::<Result<Vec<_>>>()?;
-        Ok(values.iter().sum::<f64>() / values.len() as f64)
-    }
-
     pub fn is_set(self) -> bool {
         self.0 == "1"
     }

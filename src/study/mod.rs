@@ -13,6 +13,7 @@ pub(crate) mod run;
 mod sample;
 pub(crate) mod screen;
 mod season;
+mod shortage;
 mod size;
 pub(crate) mod speed;
 pub(crate) mod sweep;

@@ -1,6 +1,8 @@
 //! Records: the rows that studies hand to whoever writes them down.
 
-use crate::error::Result;
+use serde::de::DeserializeOwned;
+
+use crate::error::{Error, Result};
 
 /// One output file and its columns.
 #[derive(Debug, PartialEq, Eq)]
@@ -73,6 +75,13 @@ pub(crate) trait Sink {
     fn resume(&mut self) -> Option<String> {
         None
     }
+}
+
+/// What [`Sink::resume`] gives, read as the JSON that the job saved.
+pub(crate) fn resume<T: DeserializeOwned>(sink: &mut dyn Sink) -> Result<Option<T>> {
+    let unreadable =
+        |error| Error::input(format!("a job's saved state cannot be read ({error}). Start again with --overwrite"));
+    sink.resume().map(|text| serde_json::from_str(&text).map_err(unreadable)).transpose()
 }
 
 impl<'a> From<&'a str> for Cell<'a> {

@@ -14,6 +14,8 @@ pub(crate) struct Control {
     /// Those of `jobs_done` that an earlier attempt finished.
     pub jobs_resumed: AtomicUsize,
     millidays: AtomicU64,
+    /// The jobs done in this attempt, with fractions, in a study that measures that itself.
+    jobs_played: Mutex<Option<f64>>,
     messages: Mutex<Vec<Message>>,
 }
 
@@ -40,6 +42,15 @@ impl Control {
 
     pub fn market_days(&self) -> f64 {
         self.millidays.load(Relaxed) as f64 / 1e3
+    }
+
+    /// Counts part of a job as done, for a study whose market days say little of how far it is.
+    pub fn advance(&self, share_of_job: f64) {
+        *self.jobs_played.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(0.0) += share_of_job;
+    }
+
+    pub fn jobs_played(&self) -> Option<f64> {
+        *self.jobs_played.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn tell(&self, message: Message) {

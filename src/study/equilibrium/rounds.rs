@@ -5,87 +5,75 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{EquilibriumPlan, Player};
+use super::plan::{EquilibriumPlan, Player, most_searches};
+use super::tally::{Ending, Position};
+use super::undercutting::undercutters;
 use crate::error::Result;
 use crate::model::{AgentId, Bid, StrategySpec, TiSlice, TiVec};
 use crate::solver::SolverCounts;
-use crate::study::Lab;
+use crate::study::record::resume;
 use crate::study::respond::{Search, Trial, View};
+use crate::study::{Lab, Sink};
 
-/// One player's position, with everyone's bids held.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Position {
-    pub bid: Bid,
-    pub profit: f64,
-    /// The best reply that a search found, which may be `bid`.
-    pub reply: Bid,
-    pub open_gain: f64,
-    pub tolerance: f64,
-}
-
-impl Position {
-    fn wants_to_move(&self) -> bool {
-        self.open_gain > self.tolerance
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Ending {
-    Converged,
-    /// The bids came back after this many rounds.
-    Cycle(usize),
-    BudgetSpent,
-}
-
-/// By round, then by player. Round 0 is the start.
-pub(super) type History = Vec<Vec<Position>>;
-
-pub(super) fn exploitability(round: &[Position]) -> f64 {
-    round.iter().map(|position| position.open_gain).fold(0.0, f64::max)
-}
-
-pub(super) struct Game<'a> {
+pub(super) struct BestResponseDynamics<'a> {
     /// Under the view's rule alone.
     lab: &'a Lab,
     plan: &'a EquilibriumPlan,
     view: View,
+    pub searches: Searches,
+}
+
+/// Every search so far. A resumed game plays its rounds again from these.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Searches {
     /// By player and everyone's bids.
-    known: BTreeMap<(usize, String), Position>,
+    known: BTreeMap<String, Position>,
     pub work: SolverCounts,
 }
 
-impl<'a> Game<'a> {
-    pub fn new(lab: &'a Lab, plan: &'a EquilibriumPlan, view: View) -> Self {
-        Self { lab, plan, view, known: BTreeMap::new(), work: SolverCounts::default() }
+pub(super) struct History {
+    /// By round, then by player. Round 0 is the start.
+    pub rounds: Vec<Vec<Position>>,
+    pub ending: Ending,
+}
+
+impl<'a> BestResponseDynamics<'a> {
+    pub fn new(lab: &'a Lab, plan: &'a EquilibriumPlan, view: View, sink: &mut dyn Sink) -> Result<Self> {
+        let game = Self { lab, plan, view, searches: resume(sink)?.unwrap_or_default() };
+        game.report_searches(game.searches.known.len() as u64);
+        Ok(game)
+    }
+
+    fn report_searches(&self, count: u64) {
+        self.lab.control.advance(count as f64 / self.most_searches() as f64);
+    }
+
+    fn most_searches(&self) -> u64 {
+        most_searches(self.plan.players.len(), self.plan.rounds)
     }
 
     /// Every agent's strategy when the players bid `bids`.
     pub fn strategies(&self, bids: &[Bid]) -> TiVec<AgentId, StrategySpec> {
         let mut strategies = self.lab.strategies();
-        self.plan
-            .players
-            .iter()
-            .zip(bids)
-            .for_each(|(player, bid)| strategies[player.agent] = StrategySpec::fixed(bid));
+        for (player, bid) in self.plan.players.iter().zip(bids) {
+            strategies[player.agent] = StrategySpec::fixed(bid);
+        }
         strategies
     }
 
-    pub fn play(&mut self, mut bids: Vec<Bid>) -> Result<(History, Ending)> {
-        let (mut history, everyone): (History, Vec<usize>) = (Vec::new(), (0..bids.len()).collect());
+    pub fn play(&mut self, mut bids: Vec<Bid>, sink: &mut dyn Sink) -> Result<History> {
+        let everyone: Vec<usize> = (0..bids.len()).collect();
+        let mut rounds = Vec::new();
         loop {
-            let round = self.positions(&everyone, &bids)?;
-            let is_same = |earlier: &Vec<Position>| earlier.iter().map(|position| &position.bid).eq(&bids);
-            let ending = match history.iter().rev().position(is_same) {
-                _ if !round.iter().any(Position::wants_to_move) => Some(Ending::Converged),
-                Some(since) => Some(Ending::Cycle(since + 1)),
-                None => (history.len() as u64 == self.plan.rounds).then_some(Ending::BudgetSpent),
-            };
-            history.push(round);
+            let round = self.positions(&everyone, &bids, sink)?;
+            let ending = self.ending(&rounds, &round);
+            rounds.push(round);
             if let Some(ending) = ending {
-                return Ok((history, ending));
+                self.report_searches(self.most_searches().saturating_sub(self.searches.known.len() as u64));
+                return Ok(History { rounds, ending });
             }
             for &player in &everyone {
-                let position = self.positions(&[player], &bids)?.remove(0);
+                let position = self.positions(&[player], &bids, sink)?.remove(0);
                 if position.wants_to_move() {
                     bids[player] = position.reply;
                 }
@@ -93,20 +81,40 @@ impl<'a> Game<'a> {
         }
     }
 
-    /// A position depends on the bids alone, so bids that come back prove a cycle.
-    fn positions(&mut self, players: &[usize], bids: &[Bid]) -> Result<Vec<Position>> {
-        let key = |player: usize| (player, format!("{bids:?}"));
+    /// Why play stops at the round `now`, if it does.
+    fn ending(&self, earlier: &[Vec<Position>], now: &[Position]) -> Option<Ending> {
+        if !now.iter().any(Position::wants_to_move) {
+            return Some(Ending::Converged);
+        }
+        // A position depends on the bids alone, so bids that come back prove a cycle.
+        let is_same = |then: &Vec<Position>| then.iter().zip(now).all(|(then, now)| then.bid == now.bid);
+        if let Some(since) = earlier.iter().rev().position(is_same) {
+            return Some(Ending::Cycle(since + 1));
+        }
+        let mut crept =
+            earlier.iter().rev().map(|then| undercutters(&self.lab.scenario, &self.plan.players, then, now));
+        let undercutting = crept.find(|players| !players.is_empty()).map(Ending::Undercutting);
+        undercutting.or((earlier.len() as u64 == self.plan.rounds).then_some(Ending::BudgetSpent))
+    }
+
+    fn positions(&mut self, players: &[usize], bids: &[Bid], sink: &mut dyn Sink) -> Result<Vec<Position>> {
+        let key = |player: usize| format!("{player} {:?}", bids.iter().map(Bid::to_string).collect::<Vec<_>>());
         let unknown: Vec<usize> =
-            players.iter().copied().filter(|&player| !self.known.contains_key(&key(player))).collect();
+            players.iter().copied().filter(|&player| !self.searches.known.contains_key(&key(player))).collect();
         let strategies = self.strategies(bids);
-        let found: Vec<_> =
-            unknown.par_iter().map(|&at| self.reply(&self.plan.players[at], &bids[at], &strategies)).collect();
+        let search = |&at: &usize| {
+            self.reply(&self.plan.players[at], &bids[at], &strategies).inspect(|_| self.report_searches(1))
+        };
+        let found: Vec<_> = unknown.par_iter().map(search).collect();
+        // A search that was running at a stop may have taken the stop for a failed candidate.
+        self.lab.check_stop()?;
         for (player, found) in unknown.into_iter().zip(found) {
             let (position, work) = found?;
-            self.work += work;
-            self.known.insert(key(player), position);
+            self.searches.work += work;
+            self.searches.known.insert(key(player), position);
         }
-        Ok(players.iter().map(|&player| self.known[&key(player)].clone()).collect())
+        sink.checkpoint(&|| serde_json::to_string(&self.searches).ok())?;
+        Ok(players.iter().map(|&player| self.searches.known[&key(player)].clone()).collect())
     }
 
     fn reply(

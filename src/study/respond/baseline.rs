@@ -113,7 +113,7 @@ impl Baselines {
 }
 
 /// The offers in all of a day's windows, which is the measure of how long the day takes.
-pub(super) fn offers_per_day(scenario: &Scenario) -> u64 {
+pub(crate) fn offers_per_day(scenario: &Scenario) -> u64 {
     let window = match scenario.market.window {
         WindowLength::Rolling(length) => length,
         WindowLength::OneShot => 2,

@@ -37,6 +37,7 @@ pub(crate) mod wording;
 pub(crate) use answer::{Answer, Verdict};
 pub(crate) use archive::{Archive, Loophole};
 pub(crate) use axis::Axis;
+pub(crate) use baseline::offers_per_day;
 pub(crate) use command::{Respond, RespondPlan, Task};
 pub(crate) use days::{Calendar, DayCounts, Days};
 pub(crate) use inquiry::Inquiry;
