@@ -14,7 +14,7 @@ use crate::{Registry, Result, TournamentLog, TournamentOptions};
 pub(super) struct Flags {
     #[command(flatten)]
     market: MarketFlags,
-    /// The agents whose bidding the entrants take over [default: up to three whose output moves most]
+    /// The agents whose bidding the entrants take over [default: up to three to whom a lie matters most]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     seats: Vec<String>,
     /// Built-in agents or agent files, or `all` for every built-in. Truthful always enters

@@ -25,7 +25,6 @@ pub(crate) struct Rule {
 
 impl Rule {
     pub const LMP: Self = Self { scheme: &lmp::KIND, uplift: Uplift::None };
-    #[cfg(test)]
     pub const LMP_LOC: Self = Self { uplift: Uplift::LostOpportunity, ..Self::LMP };
     pub const TLMP: Self = Self { scheme: &tlmp::KIND, uplift: Uplift::None };
 

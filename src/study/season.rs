@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::lab::{Lab, Lineup};
 use crate::error::{Error, Result};
 use crate::market::{Clearing, Rule};
-use crate::model::AgentId;
+use crate::model::{AgentId, Bid};
 use crate::solver::SolverCounts;
 use crate::world::{Day, Simulation};
 
@@ -67,6 +67,11 @@ impl Season {
     pub fn days(&self) -> impl Iterator<Item = (Rule, Day<'_>)> {
         let world_of = |rule: &Rule| self.worlds.iter().find(|world| world.rules().contains(rule));
         self.lab.rules.iter().filter_map(move |rule| Some((*rule, world_of(rule)?.last_day())))
+    }
+
+    /// The bids that `agent` learns to choose among in the first lineup. Empty if it is no such learner.
+    pub fn grid(&self, agent: AgentId) -> &[Bid] {
+        self.worlds[0].strategy(agent).map_or(&[], |strategy| strategy.grid())
     }
 
     /// What the strategies have learned so far. Absent if one of them cannot say.

@@ -115,6 +115,35 @@ fn a_resumed_learner_replays_days_only_if_its_state_is_damaged() {
 }
 
 #[test]
+fn a_long_match_goes_on_from_where_it_was_killed() {
+    let study = "tournament price-taker --entrants bandit --seats G2 --log all --rules lmp,tlmp --repetitions 1";
+    let is_cut_short = |days: u64| {
+        let sandbox = Sandbox::new();
+        let line = format!("{study} --warm-up {days} --days {days}");
+        let mut child = sandbox.command(&format!("{line} --out out --threads 1 --quiet")).spawn().unwrap();
+        let saved = || {
+            fs::read_dir(sandbox.path("out.partial/jobs"))
+                .ok()?
+                .flatten()
+                .map(|file| file.path())
+                .find(|path| path.extension().is_some_and(|end| end == "txt"))
+        };
+        while child.try_wait().unwrap().is_none() && saved().is_none() {
+            thread::sleep(Duration::from_millis(1));
+        }
+        child.kill().unwrap();
+        child.wait().unwrap();
+        if saved().is_some() {
+            sandbox.refuse(&format!("{line} --out out"), &["unfinished", "--resume"]);
+            assert_resumes_to_the_unbroken_bytes(&sandbox, &line);
+            return true;
+        }
+        false
+    };
+    assert!((0..12).any(|doublings| is_cut_short(100 << doublings)), "no job of {study} saved itself");
+}
+
+#[test]
 fn a_shard_of_a_learner_says_that_it_saves_nothing() {
     let warns = |flags: &str| Sandbox::new().run(&format!("run example-1 --days 4 --shard 1/2 --out s {flags}")).stderr;
     assert!(warns("--set strategies.G2=bandit").contains("cannot be sharded"));

@@ -47,8 +47,7 @@ fn withholding_ramp_wins_250_under_lmp_and_ties_under_tlmp() {
     assert_near(&numbers(&scoreboard, &[("rule", "lmp")], "excess_cost"), &[0.0, 200.0], 1e-6);
     assert!(ended.stderr.contains("2 market days"), "{}", ended.stderr);
     let said = ended.stdout.replace('\n', " ");
-    for words in ["ramp-withholding wins, earning $250.00", "$2,950.00", "tlmp, no entrant beats", "Nothing is random"]
-    {
+    for words in ["ramp-withholding wins, earning $250.00", "tlmp, no entrant beats", "Nothing is random"] {
         assert!(said.contains(words), "{said}");
     }
 }
@@ -107,12 +106,12 @@ fn gains_and_intervals_follow_from_the_scored_days() {
         profit("q-learning") - profit("truthful")
     };
     let gains = ["1", "2", "3"].map(gain_in);
-    let deviation = (gains.iter().map(|gain| (gain - mean(&gains)).powi(2)).sum::<f64>() / 2.0).sqrt();
-    let reach = 4.302_652_73 * deviation / 3.0_f64.sqrt();
+    let wanted = interval_of(gains);
+    let reach = wanted[2] - wanted[1];
     let cells =
         |entrant| ["gain_low", "gain", "gain_high"].map(|column| numbers(&board, &[("entrant", entrant)], column)[0]);
     assert!(reach > 1.0);
-    assert_near(&cells("q-learning"), &[-reach, 0.0, reach].map(|offset| mean(&gains) + offset), 1e-4 * reach);
+    assert_near(&cells("q-learning"), &wanted, 1e-4 * reach);
     // The same bids under another name meet the same days and the same learning rivals.
     assert_eq!([cells("truthful"), cells("honest")], [[0.0; 3]; 2]);
     assert!(board.iter().any(|row| row.has(&[("entrant", "honest"), ("basis", "no-spread")])));
@@ -193,13 +192,127 @@ fn an_owner_takes_one_seat_for_all_of_its_units() {
     sandbox.refuse("tournament owned.toml --seats A", &["--seats", "Acme"]);
 }
 
+fn seats(sandbox: &Sandbox, folder: &str) -> Vec<String> {
+    let regrets = sandbox.rows(&format!("{folder}/regret.csv"));
+    texts(&regrets, "seat").into_iter().map(String::from).collect()
+}
+
 #[test]
-fn the_default_seats_are_the_agents_whose_output_moves_most() {
+fn the_default_seats_are_the_agents_to_whom_a_lie_matters() {
     let sandbox = Sandbox::new();
-    sandbox.write("six.toml", six_units().replace("[350]", "[250, 480, 250]"));
-    let ended = sandbox.run("tournament six.toml --entrants markup --rules lmp --out t");
-    assert_eq!(texts(&sandbox.rows("t/regret.csv"), "seat"), ["U3", "U4", "U5"]);
-    assert!(ended.stdout.replace('\n', " ").contains("U3, U4 and U5"));
+    // The sun's output changes most, but it sets no price. The reserve never runs.
+    let others = "[[generator]]\nname = 'sun'\ncapacity_mw = [0, 90, 0]\ncost = 0\n\
+                  [[generator]]\nname = 'reserve'\ncapacity_mw = 900\ncost = 90\n";
+    sandbox.write("market.toml", format!("{}{others}", six_units().replace("[350]", "[250, 440, 250]")));
+    sandbox.run("tournament market.toml --entrants markup --rules lmp --out t");
+    let seated = seats(&sandbox, "t");
+    assert!(seated.len() == 3 && seated.iter().all(|seat| seat.starts_with('U')), "{seated:?}");
+
+    sandbox.write("two.toml", DUOPOLY.replacen("cost = 20", "cost = 90", 1));
+    sandbox.run("tournament two.toml --entrants markup --rules lmp --out two");
+    assert_eq!(seats(&sandbox, "two"), ["B"]);
+}
+
+#[test]
+fn a_seat_with_a_comma_in_its_name_can_be_named() {
+    let sandbox = Sandbox::new();
+    sandbox.write("market.toml", DUOPOLY.replace("'A'", "'Acme, Inc.'"));
+    sandbox.run("tournament market.toml --seats 'Acme, Inc.,B' --entrants markup --rules lmp --out t");
+    assert_eq!(seats(&sandbox, "t"), ["Acme, Inc.", "B"]);
+    sandbox.run("equilibrium market.toml --agents 'Acme, Inc.' --rules lmp --budget 20 --out e");
+    assert_eq!(sandbox.rows("e/rounds.csv")[0].text("agent"), "Acme, Inc.");
+}
+
+/// Student's interval of three values, around their mean.
+fn interval_of(values: [f64; 3]) -> [f64; 3] {
+    let deviation = (values.iter().map(|value| (value - mean(&values)).powi(2)).sum::<f64>() / 2.0).sqrt();
+    [-1.0, 0.0, 1.0].map(|side| mean(&values) + side * 4.302_652_73 * deviation / 3.0_f64.sqrt())
+}
+
+#[test]
+fn rules_are_compared_on_the_same_days_by_what_consumers_bear() {
+    let sandbox = Sandbox::new();
+    let market = "one-zone --days 2";
+    sandbox.write("high.toml", "adder = 2");
+    sandbox.run(&format!("tournament {market} --seats Lakeside --entrants high.toml --repetitions 3 --out t"));
+    let (repetitions, differences) = (sandbox.rows("t/repetitions.csv"), sandbox.rows("t/differences.csv"));
+    let cells = |rows: &[Row], filter: &[(&str, &str)], column: &str| {
+        ["_low", "", "_high"].map(|end| numbers(rows, filter, &format!("{column}{end}"))[0])
+    };
+
+    let gains = ["tlmp", "lmp+loc"].map(|rule| numbers(&repetitions, &[("rule", rule), ("entrant", "high")], "gain"));
+    let wanted = interval_of([0, 1, 2].map(|at| gains[0][at] - gains[1][at]));
+    assert_near(
+        &cells(&differences, &[("rule", "tlmp"), ("baseline", "lmp+loc"), ("entrant", "high")], "difference"),
+        &wanted,
+        1e-3,
+    );
+
+    let costs = [0, 1, 2].map(|at| {
+        sandbox.run(&format!("run {market} --seed {} --log days --out r{at}", repetitions[at].text("seed")));
+        let days = sandbox.rows(&format!("r{at}/market.csv"));
+        ["tlmp", "lmp+loc"].map(|rule| mean(&numbers(&days, &[("rule", rule)], "consumer_cost")))
+    });
+    let paired = cells(&differences, &[("measure", "truthful_consumer_cost")], "difference");
+    assert_near(&paired, &interval_of(costs.map(|[tlmp, lmp]| tlmp - lmp)), 1e-3);
+    let alone = cells(&sandbox.rows("t/scoreboard.csv"), &[("rule", "tlmp"), ("play", "truthful")], "consumer_cost");
+    assert_near(&alone, &interval_of(costs.map(|[tlmp, _]| tlmp)), 1e-3);
+}
+
+#[test]
+fn a_learner_is_warned_of_on_the_edge_of_its_grid_and_before_it_converges() {
+    let sandbox = Sandbox::new();
+    // A earns the more the higher it bids, up to B's cost of 90.
+    sandbox.write(
+        "market.toml",
+        DUOPOLY.replace("'B'\ncapacity_mw = 200\ncost = 20", "'B'\ncapacity_mw = 200\ncost = 90"),
+    );
+    let said = |adders: &str, flags: &str| {
+        sandbox.write("mine.toml", format!("kind = 'bandit'\nadder = {adders}"));
+        let study =
+            "tournament market.toml --seats A --entrants mine.toml --rules lmp --repetitions 2 --out t --overwrite";
+        sandbox.run(&format!("{study} {flags}")).stderr.split_whitespace().collect::<Vec<_>>().join(" ")
+    };
+    let narrow = said("[0, 10, 20]", "");
+    assert!(narrow.contains("edge of its grid on 100%") && !narrow.contains("converged"), "{narrow}");
+    assert!(sandbox.rows("t/learners.csv")[0].has(&[
+        ("edge", "adder=20"),
+        ("edge_share", "1"),
+        ("converged_share", "1")
+    ]));
+    for (adders, flags) in [("[0, 60, 80]", ""), ("[0, 10, 20]", "--set offers.cap=40")] {
+        assert!(!said(adders, flags).contains("edge"), "{adders} {flags}");
+    }
+    assert!(said("[0, 10, 20, 60, 80]", "--warm-up 0 --days 10").contains("had not converged in 100%"));
+}
+
+#[test]
+fn a_large_days_file_is_announced_at_about_its_size() {
+    let sandbox = Sandbox::new();
+    // A shard with no jobs says what the whole study would write.
+    let study = "tournament ramp-withholding --seats G1,G2 --entrants markup,ramp-withholding --budget 99999999";
+    sandbox.run(&format!("{study} --days 100 --out small"));
+    let megabytes = sandbox.read("small/days.csv").len() as f64 * 1e4 / 1e6;
+    let said = |flags| sandbox.run(&format!("{study} --days 1000000 --shard 1/99 --out s --overwrite {flags}")).stderr;
+    let warning = said("").split_whitespace().collect::<Vec<_>>().join(" ");
+    let stated = warning.split(" GB in days.csv. --log none").next().unwrap().rsplit(' ').next().unwrap();
+    assert!((0.7..1.4).contains(&(1e3 * stated.parse::<f64>().expect(&warning) / megabytes)), "{megabytes}: {warning}");
+    assert!(!said("--log none").contains("days.csv"));
+}
+
+#[test]
+fn a_battery_and_a_flexible_load_take_seats() {
+    let sandbox = Sandbox::new();
+    sandbox.run(
+        "tournament battery-day --seats Battery,electrolyser --entrants arbitrage,bandit --rules lmp+loc \
+         --warm-up 2 --days 1 --repetitions 1 --out t",
+    );
+    let gains = sandbox.rows("t/seats.csv");
+    let gain = |seat, entrant| numbers(&gains, &[("seat", seat), ("entrant", entrant)], "gain_alone")[0];
+    assert!(gain("Battery", "arbitrage") != 0.0 && gain("electrolyser", "arbitrage") == 0.0);
+    let days = sandbox.rows("t/days.csv");
+    let planned = days.iter().find(|row| row.has(&[("agent", "Battery"), ("entrant", "arbitrage")])).unwrap();
+    assert!(planned.text("adder").is_empty() && planned.text("bid").starts_with("adder="), "{planned:?}");
 }
 
 #[test]
@@ -223,8 +336,17 @@ fn a_best_response_is_not_scored_on_its_own_search_days_without_a_warning() {
 }
 
 #[test]
-fn a_shortage_is_warned_of() {
-    let ended = Sandbox::new().run("tournament price-taker --seats G1 --entrants capacity-withholding --quiet");
+fn a_result_that_rests_on_the_shortage_price_says_so_in_its_headline() {
+    let sandbox = Sandbox::new();
+    let headline = |flags: &str| {
+        let ended = sandbox.run(&format!("tournament price-taker --seats G1 --out t --overwrite {flags}"));
+        (ended.stdout.split("\n\n").next().unwrap().replace('\n', " "), ended)
+    };
+    assert!(!headline("--entrants markup").0.contains("shortage"));
+    let (said, ended) = headline("--entrants capacity-withholding");
+    assert!(said.contains("shortage price of $5,000") && said.contains("--rulebook typical"), "{said}");
+    let winner = &sandbox.rows("t/leaderboard.csv")[0];
+    assert_eq!(winner.text("gain_on_shortage_days"), winner.text("gain"));
     assert!(ended.stderr.contains("unserved in 1 of 2 lineups under lmp+loc (settled play too)"), "{}", ended.stderr);
 }
 

@@ -13,17 +13,17 @@ use crate::study::words::{counted, grouped};
 
 /// The most matches in a full table, or in all of a sample's repetitions. It bounds the memory.
 const MAX_MATCHES: usize = 300_000;
-/// How many turns each seat gets in a walk of best replies.
-pub(super) const WALK_ROUNDS: usize = 3;
+/// How many turns each seat gets in a path of best replies.
+pub(super) const REPLY_ROUNDS: usize = 3;
 
 /// One seat and its rivals. Every entrant takes the seat in turn.
 #[derive(Debug, Clone)]
-pub(super) struct Trial {
+pub(super) struct Rivals {
     pub seat: usize,
     pub seating: Seating,
 }
 
-impl Trial {
+impl Rivals {
     pub fn with(&self, entrant: usize) -> Seating {
         let mut seating = self.seating.clone();
         seating[self.seat] = entrant;
@@ -63,14 +63,14 @@ impl TournamentPlan {
 
     /// Adds sets of rivals while they fit. Fails with the cost of the smallest sample.
     fn fit_sample(&mut self, repetitions: usize, budget: u64) -> Result<(), u64> {
-        let mut played = vec![self.matches_of(self.trials_alone()); repetitions];
+        let mut played = vec![self.matches_of(self.truthful_rivals()); repetitions];
         let mut cost =
-            self.in_all(self.cost(played[0].iter().cloned()).saturating_add(self.cost_of_walks()), repetitions);
+            self.in_all(self.cost(played[0].iter().cloned()).saturating_add(self.cost_of_paths()), repetitions);
         let mut draws: Vec<_> = (0..repetitions).map(|repetition| self.draws(repetition)).collect();
         let mut sizes: Vec<(Vec<usize>, u64)> = Vec::new();
         loop {
             for (played, draws) in played.iter_mut().zip(&mut draws) {
-                let drawn = self.matches_of(draws.take(1).flat_map(Trial::in_each_seat));
+                let drawn = self.matches_of(draws.take(1).flat_map(Rivals::in_each_seat));
                 cost = cost.saturating_add(self.cost(drawn.into_iter().filter(|new| played.insert(new.clone()))));
             }
             if cost > budget || played.iter().map(BTreeSet::len).sum::<usize>() > MAX_MATCHES {
@@ -109,30 +109,30 @@ impl TournamentPlan {
         })
     }
 
-    /// The trials that a repetition's gains are the mean of.
-    pub(super) fn trials(&self, repetition: usize) -> Vec<Trial> {
+    /// The sets of rivals that a repetition's gains are the mean over.
+    pub(super) fn rivals(&self, repetition: usize) -> Vec<Rivals> {
         match self.sampled_rivals {
-            Some(count) => self.draws(repetition).take(count).flat_map(Trial::in_each_seat).collect(),
+            Some(count) => self.draws(repetition).take(count).flat_map(Rivals::in_each_seat).collect(),
             None => {
-                let all = self.table().flat_map(Trial::in_each_seat);
-                all.filter(|trial| trial.seating[trial.seat] == TRUTHFUL).collect()
+                let all = self.table().flat_map(Rivals::in_each_seat);
+                all.filter(|rivals| rivals.seating[rivals.seat] == TRUTHFUL).collect()
             }
         }
     }
 
     /// Each seat against truthful rivals. Every design plays these.
-    pub(super) fn trials_alone(&self) -> impl Iterator<Item = Trial> {
-        Trial::in_each_seat(self.all_truthful())
+    pub(super) fn truthful_rivals(&self) -> impl Iterator<Item = Rivals> {
+        Rivals::in_each_seat(self.all_truthful())
     }
 
-    fn matches_of(&self, trials: impl Iterator<Item = Trial>) -> BTreeSet<Seating> {
-        trials.flat_map(|trial| (0..self.entrants.len()).map(move |entrant| trial.with(entrant))).collect()
+    fn matches_of(&self, sets: impl Iterator<Item = Rivals>) -> BTreeSet<Seating> {
+        sets.flat_map(|rivals| (0..self.entrants.len()).map(move |entrant| rivals.with(entrant))).collect()
     }
 
     /// A repetition's matches, each once, in rising order.
     pub(super) fn seatings(&self, repetition: usize) -> Vec<Seating> {
         match self.sampled_rivals {
-            Some(_) => self.matches_of(self.trials_alone().chain(self.trials(repetition))).into_iter().collect(),
+            Some(_) => self.matches_of(self.truthful_rivals().chain(self.rivals(repetition))).into_iter().collect(),
             None => self.table().collect(),
         }
     }
@@ -165,9 +165,9 @@ impl TournamentPlan {
         cost.saturating_mul(repetitions as u64).saturating_add(self.search_days)
     }
 
-    /// The most that one repetition's walks can take.
-    fn cost_of_walks(&self) -> u64 {
-        let matches = 1 + WALK_ROUNDS * self.seats.len() * (self.entrants.len() - 1);
+    /// The most that one repetition's paths of best replies can take.
+    fn cost_of_paths(&self) -> u64 {
+        let matches = 1 + REPLY_ROUNDS * self.seats.len() * (self.entrants.len() - 1);
         ((matches * self.rules.len()) as u64).saturating_mul(self.last_day())
     }
 }

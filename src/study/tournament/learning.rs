@@ -14,24 +14,28 @@ const MOST_POINTS: u64 = 200;
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Curve {
     pub seat: usize,
-    points: Vec<Point>,
+    points: Vec<DaySums>,
 }
 
 /// Sums over some days.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
-struct Point {
+struct DaySums {
     last_day: u64,
     days: f64,
     profit: f64,
     theta: [f64; 5],
+    /// The spread and the energy share.
+    #[serde(default)]
+    battery_theta: [f64; 2],
 }
 
-impl Point {
+impl DaySums {
     fn add(&mut self, other: &Self) {
         self.last_day = other.last_day;
         self.days += other.days;
         self.profit += other.profit;
         self.theta.iter_mut().zip(other.theta).for_each(|(sum, more)| *sum += more);
+        self.battery_theta.iter_mut().zip(other.battery_theta).for_each(|(sum, more)| *sum += more);
     }
 }
 
@@ -51,8 +55,8 @@ impl Curve {
     /// Takes in the next day. No point holds both warm-up days and scored ones.
     pub(super) fn note(&mut self, plan: &TournamentPlan, day: u64, profit: f64, bid: &Bid) {
         let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-        let today =
-            Point { last_day: day, days: 1.0, profit, theta: Parameter::GENERATOR.map(|part| mean(bid.values(part))) };
+        let theta = Parameter::GENERATOR.map(|part| mean(bid.values(part)));
+        let today = DaySums { last_day: day, days: 1.0, profit, theta, battery_theta: [bid.spread, bid.energy_share] };
         let width = plan.last_day().div_ceil(MOST_POINTS) as f64;
         match self.points.last_mut() {
             Some(point) if point.days < width && day != plan.warm_up + 1 => point.add(&today),
@@ -63,21 +67,23 @@ impl Curve {
 
 /// One entrant's curves under one rule, summed over seats and repetitions.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Progress(Vec<Point>);
+pub(super) struct MeanCurve(Vec<DaySums>);
 
-impl Progress {
+impl MeanCurve {
     pub fn add(&mut self, curve: &Curve) {
-        self.0.resize(curve.points.len(), Point::default());
+        self.0.resize(curve.points.len(), DaySums::default());
         self.0.iter_mut().zip(&curve.points).for_each(|(sum, point)| sum.add(point));
     }
 
     /// `truthful` sums the same seats and repetitions of the all-truthful match.
-    pub fn write(&self, truthful: &Self, plan: &TournamentPlan, (rule, entrant): (&str, &str), sink: &mut dyn Sink) {
+    pub fn write(&self, truthful: &Self, plan: &TournamentPlan, rule: &str, entrant: usize, sink: &mut dyn Sink) {
         for (point, baseline) in self.0.iter().zip(&truthful.0) {
             let [markup, adder, slope, ramp_share, capacity_share] = point.theta.map(|sum| sum / point.days);
+            let [spread, energy_share] =
+                point.battery_theta.map(|sum| plan.has_consumer_cost().then_some(sum / point.days));
             LearningRow {
                 rule,
-                entrant,
+                entrant: plan.name(entrant),
                 day: point.last_day,
                 scored: point.last_day > plan.warm_up,
                 gain: (point.profit - baseline.profit) / point.days,
@@ -87,6 +93,8 @@ impl Progress {
                 slope,
                 ramp_share,
                 capacity_share,
+                spread,
+                energy_share,
             }
             .write(sink);
         }

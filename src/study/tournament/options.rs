@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::entrants::field;
-use super::setup::{DEFAULT_BUDGET, DEFAULT_ENTRANTS, MAX_REPETITIONS, Options};
-use super::{Tournament, TournamentLog};
+use super::plan::TournamentLog;
+use super::play::Tournament;
+use super::setup::{DEFAULT_BUDGET, DEFAULT_ENTRANTS, MAX_REPETITIONS, Request, set_up};
 use crate::error::Result;
 use crate::model::limits::{MAX_DAYS, MAX_MARKET_DAYS};
 use crate::study::Lab;
@@ -15,7 +16,7 @@ use crate::study::options::{check_count, check_range};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct TournamentOptions {
-    /// The agents whose bidding the entrants take over. If empty, the study chooses.
+    /// The agents whose bidding the entrants take over. If empty, up to three to whom a lie matters most.
     pub seats: Vec<String>,
     /// Built-in agents, agent files or registered kinds of strategy, or `all` for every built-in. Truthful always enters.
     pub entrants: Vec<String>,
@@ -53,6 +54,6 @@ impl TournamentOptions {
         check_range("repetitions", repetitions, 1..=MAX_REPETITIONS)?;
         check_range("budget", budget, 1..=MAX_MARKET_DAYS)?;
         let entrants = field(&lab, &self.entrants)?;
-        Tournament::new(lab, Options { seats: self.seats.clone(), entrants, days, warm_up, repetitions, budget, log })
+        set_up(&lab, Request { seats: self.seats.clone(), entrants, days, warm_up, repetitions, budget, log })
     }
 }

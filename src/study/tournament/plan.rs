@@ -2,22 +2,20 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::play::Tally;
-use super::scores::Scores;
-use super::settling::Settling;
-use super::{rows, summary, tables};
-use crate::error::Result;
 use crate::market::Rule;
 use crate::model::StrategySpec;
 use crate::model::random::{Stream, derive};
 use crate::solver::Method;
-use crate::study::{Conclusion, Plan, Sink, Table};
+use crate::study::shortage::ShortagePrice;
 
 /// The entrant in each seat.
 pub(super) type Seating = Vec<usize>;
 
 /// The entrant that every gain is measured from.
 pub(super) const TRUTHFUL: usize = 0;
+
+/// The format of today's tallies. Those of format 0 lack what consumers bear, shortage days and learners' bids.
+pub(super) const TALLY_FORMAT: u32 = 1;
 
 /// What days.csv holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -86,12 +84,16 @@ pub(crate) struct TournamentPlan {
     /// The searches included.
     pub(super) market_days: u64,
     pub(super) log: TournamentLog,
+    #[serde(default)]
+    pub(super) shortage: ShortagePrice,
+    #[serde(default)]
+    pub(super) tally_format: u32,
 }
 
 /// One job of a repetition.
 pub(super) enum Job {
-    /// The walk of best replies under this rule.
-    Walk(usize),
+    /// The path of best replies under this rule.
+    BestReplies(usize),
     /// The match at this place in the repetition's list.
     Match(usize),
 }
@@ -101,19 +103,23 @@ impl TournamentPlan {
         self.matches.len()
     }
 
-    /// Only a sampled design needs walks to find where play settles.
-    pub(super) fn walks(&self) -> usize {
+    pub(super) fn has_consumer_cost(&self) -> bool {
+        self.tally_format > 0
+    }
+
+    /// The paths of best replies in a repetition. Only a sampled design needs them to find where play settles.
+    pub(super) fn paths(&self) -> usize {
         self.sampled_rivals.map_or(0, |_| self.rules.len())
     }
 
     /// The job's repetition, from 0, and its work.
     pub(super) fn job(&self, mut job: usize) -> (usize, Job) {
         let mut repetition = 0;
-        while job >= self.walks() + self.matches[repetition] {
-            job -= self.walks() + self.matches[repetition];
+        while job >= self.paths() + self.matches[repetition] {
+            job -= self.paths() + self.matches[repetition];
             repetition += 1;
         }
-        (repetition, job.checked_sub(self.walks()).map_or(Job::Walk(job), Job::Match))
+        (repetition, job.checked_sub(self.paths()).map_or(Job::BestReplies(job), Job::Match))
     }
 
     /// The first repetition has the study's seed. The others have at most 15 digits, which a spreadsheet keeps.
@@ -138,35 +144,5 @@ impl TournamentPlan {
     pub(super) fn describe(&self, seating: &[usize]) -> String {
         let seats = self.seats.iter().zip(seating).map(|(seat, &entrant)| format!("{seat}: {}", self.name(entrant)));
         seats.collect::<Vec<_>>().join(", ")
-    }
-}
-
-impl Plan for TournamentPlan {
-    const COMMAND: &'static str = "tournament";
-    type Tally = Tally;
-
-    fn jobs(&self) -> usize {
-        self.matches.iter().map(|matches| self.walks() + matches).sum()
-    }
-
-    fn market_days(&self) -> u64 {
-        self.market_days
-    }
-
-    fn tables(&self) -> Vec<&'static Table> {
-        let full = rows::FULL_TABLE_ONLY.into_iter().filter(|_| self.sampled_rivals.is_none());
-        rows::ALWAYS
-            .into_iter()
-            .chain(full)
-            .chain((self.log != TournamentLog::None).then_some(rows::DayRow::TABLE))
-            .collect()
-    }
-
-    fn conclude(&self, tallies: &mut dyn Iterator<Item = Tally>, sink: &mut dyn Sink) -> Result<Conclusion> {
-        let scores = Scores::by_rule(self, tallies)?;
-        let settlings: Vec<Settling> = scores.iter().map(Settling::of).collect();
-        let findings: Vec<_> = scores.into_iter().zip(settlings).collect();
-        findings.iter().for_each(|(scores, settling)| tables::write(scores, settling, sink));
-        Ok(summary::conclusion(self, &findings))
     }
 }

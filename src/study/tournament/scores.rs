@@ -1,15 +1,20 @@
-//! From the matches' outcomes to gains, intervals and ranks.
+//! From the matches' results to gains and ranks.
 
 use std::collections::BTreeMap;
 
-use super::design::Trial;
-use super::learning::Progress;
+use super::design::Rivals;
+use super::estimate::{Estimate, batches};
+use super::learners::LearnerScore;
+use super::learning::MeanCurve;
 use super::plan::{Seating, TRUTHFUL, TournamentPlan};
-use super::play::{MarketMeans, Outcome, Tally, Walk};
+use super::tally::{MarketMeans, MatchResult, ReplyPath, Tally};
 use crate::error::{Error, Result};
 use crate::market::Rule;
 use crate::study::Sample;
 use crate::study::game::beats;
+
+/// One repetition's matches under one rule.
+type Played = BTreeMap<Seating, MatchResult>;
 
 /// Everything measured under one rule. Each value in a [`Sample`] is one repetition's.
 pub(super) struct Scores<'a> {
@@ -21,16 +26,20 @@ pub(super) struct Scores<'a> {
     pub gains: Vec<Vec<f64>>,
     pub matches: BTreeMap<Seating, MatchScore>,
     /// By entrant.
-    pub progress: Vec<Progress>,
-    pub walks: Vec<Walk>,
+    pub curves: Vec<MeanCurve>,
+    /// By repetition, in a sampled design.
+    pub paths: Vec<ReplyPath>,
 }
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct SeatScore {
     pub gain: Sample,
     /// Against truthful rivals.
     pub gain_alone: Sample,
+    /// The part of `gain` that falls on days with a shortage.
+    pub gain_on_shortage_days: Sample,
     pub profit: Sample,
+    pub learner: LearnerScore,
 }
 
 pub(super) struct MatchScore {
@@ -38,7 +47,14 @@ pub(super) struct MatchScore {
     pub profits: Vec<Sample>,
     /// By seat, from the repetitions that also played truthful there against the same rivals.
     pub gains: Vec<Sample>,
-    sum: MarketMeans,
+    by_batch: BTreeMap<usize, BatchSums>,
+}
+
+/// Sums over the repetitions of one batch.
+#[derive(Default)]
+struct BatchSums {
+    profits: Vec<f64>,
+    market: MarketMeans,
 }
 
 impl MatchScore {
@@ -46,19 +62,34 @@ impl MatchScore {
         self.profits[0].count
     }
 
+    /// The mean over the repetitions that played it.
     pub fn market(&self) -> MarketMeans {
         let mut mean = MarketMeans::default();
-        mean.add(&self.sum, 1.0 / self.repetitions() as f64);
+        self.by_batch.values().for_each(|sums| mean.add(&sums.market, 1.0 / self.repetitions() as f64));
         mean
+    }
+
+    /// For a match that every repetition played. `weights` is by batch.
+    pub fn weighted_market(&self, weights: &[f64]) -> MarketMeans {
+        let mut mean = MarketMeans::default();
+        self.by_batch.iter().for_each(|(&batch, sums)| mean.add(&sums.market, weights[batch]));
+        mean
+    }
+
+    /// Likewise, by seat.
+    pub fn weighted_profits(&self, weights: &[f64]) -> impl Iterator<Item = f64> {
+        let profit = move |seat| self.by_batch.iter().map(|(&batch, sums)| weights[batch] * sums.profits[seat]).sum();
+        (0..self.profits.len()).map(move |seat: usize| profit(seat))
     }
 }
 
 /// One line of the leaderboard.
-pub(super) struct Standing {
+pub(super) struct RankedEntrant {
     pub rank: usize,
     pub entrant: usize,
-    pub gain: Sample,
+    pub gain: Estimate,
     pub gain_alone: f64,
+    pub gain_on_shortage_days: f64,
     pub profit: f64,
 }
 
@@ -77,22 +108,21 @@ impl<'a> Scores<'a> {
         let mut all: Vec<Self> = plan.rules.iter().map(|&rule| Self::new(plan, rule)).collect();
         let unsound = || Error::failure("the jobs' tallies do not fit the tournament's plan");
         for repetition in 0..plan.repetitions() {
-            for scores in &mut all[..plan.walks()] {
-                let Some(Tally::Walk(walk)) = tallies.next() else { return Err(unsound()) };
-                scores.walks.push(walk);
+            for scores in &mut all[..plan.paths()] {
+                let Some(Tally::BestReplies(path)) = tallies.next() else { return Err(unsound()) };
+                scores.paths.push(path);
             }
-            let mut played = vec![BTreeMap::new(); all.len()];
+            let mut played = vec![Played::new(); all.len()];
             for seating in plan.seatings(repetition) {
-                let Some(Tally::Match(outcomes)) = tallies.next() else { return Err(unsound()) };
-                played
-                    .iter_mut()
-                    .zip(outcomes)
-                    .for_each(|(played, outcome)| drop(played.insert(seating.clone(), outcome)));
+                let Some(Tally::Match(results)) = tallies.next() else { return Err(unsound()) };
+                for (played, result) in played.iter_mut().zip(results) {
+                    played.insert(seating.clone(), result);
+                }
             }
-            let trials = plan.trials(repetition);
+            let rivals = plan.rivals(repetition);
             for (scores, played) in all.iter_mut().zip(&played) {
-                scores.add_matches(played);
-                scores.add_trials(&trials, played);
+                scores.add_matches(played, repetition % batches(plan.repetitions()));
+                scores.add_gains(played, &rivals);
             }
         }
         Ok(all)
@@ -106,103 +136,97 @@ impl<'a> Scores<'a> {
             seats: vec![vec![SeatScore::default(); plan.seats.len()]; entrants],
             gains: vec![Vec::new(); entrants],
             matches: BTreeMap::new(),
-            progress: vec![Progress::default(); entrants],
-            walks: Vec::new(),
+            curves: vec![MeanCurve::default(); entrants],
+            paths: Vec::new(),
         }
     }
 
-    fn add_matches(&mut self, played: &BTreeMap<Seating, Outcome>) {
-        for (seating, outcome) in played {
+    fn add_matches(&mut self, played: &Played, batch: usize) {
+        let truthful = &played[&self.plan.all_truthful()];
+        if let Some(path) = self.paths.last_mut() {
+            path.market.excess_on_shortage_days = path.shortage_days.above(truthful).consumer_cost;
+        }
+        for (seating, result) in played {
             let blank = || vec![Sample::default(); seating.len()];
-            let unplayed = || MatchScore { profits: blank(), gains: blank(), sum: MarketMeans::default() };
+            let unplayed = || MatchScore { profits: blank(), gains: blank(), by_batch: BTreeMap::new() };
             let score = self.matches.entry(seating.clone()).or_insert_with(unplayed);
-            score.sum.add(&outcome.market, 1.0);
-            for (seat, &profit) in outcome.profits.iter().enumerate() {
+            let sums = score.by_batch.entry(batch).or_default();
+            let excess_on_shortage_days = result.shortage_days.above(truthful).consumer_cost;
+            sums.market.add(&MarketMeans { excess_on_shortage_days, ..result.market }, 1.0);
+            sums.profits.resize(seating.len(), 0.0);
+            for (seat, &profit) in result.profits.iter().enumerate() {
+                sums.profits[seat] += profit;
                 score.profits[seat].add(profit);
-                if let Some(baseline) = played.get(&Trial { seat, seating: seating.clone() }.with(TRUTHFUL)) {
+                if let Some(baseline) = played.get(&Rivals { seat, seating: seating.clone() }.with(TRUTHFUL)) {
                     score.gains[seat].add(profit - baseline.profits[seat]);
                 }
             }
-            outcome.curves.iter().for_each(|curve| self.progress[seating[curve.seat]].add(curve));
+            result.curves.iter().for_each(|curve| self.curves[seating[curve.seat]].add(curve));
+            result.learners.iter().for_each(|play| self.seats[seating[play.seat]][play.seat].learner.add(play));
         }
     }
 
-    fn add_trials(&mut self, trials: &[Trial], played: &BTreeMap<Seating, Outcome>) {
-        let profit = |trial: &Trial, entrant: usize| played[&trial.with(entrant)].profits[trial.seat];
+    fn add_gains(&mut self, played: &Played, sets: &[Rivals]) {
+        let truthful = &played[&self.plan.all_truthful()];
+        let profit = |rivals: &Rivals, entrant: usize| played[&rivals.with(entrant)].profits[rivals.seat];
+        let in_shortage = |rivals: &Rivals, entrant: usize| {
+            played[&rivals.with(entrant)].shortage_days.above(truthful).profit(rivals.seat)
+        };
         for (entrant, (seats, gains)) in self.seats.iter_mut().zip(&mut self.gains).enumerate() {
-            let gain = |trial: &Trial| profit(trial, entrant) - profit(trial, TRUTHFUL);
+            let gain = |rivals: &Rivals| profit(rivals, entrant) - profit(rivals, TRUTHFUL);
             let mut overall = Sample::default();
-            for (score, alone) in seats.iter_mut().zip(self.plan.trials_alone()) {
-                let here = || trials.iter().filter(|trial| trial.seat == alone.seat);
-                let mean_gain = here().map(gain).collect::<Sample>().mean;
-                overall.add(mean_gain);
-                score.gain.add(mean_gain);
+            for (score, alone) in seats.iter_mut().zip(self.plan.truthful_rivals()) {
+                let mean = |measure: &dyn Fn(&Rivals) -> f64| {
+                    sets.iter().filter(|rivals| rivals.seat == alone.seat).map(measure).collect::<Sample>().mean
+                };
+                overall.add(mean(&gain));
+                score.gain.add(mean(&gain));
                 score.gain_alone.add(gain(&alone));
-                score.profit.add(here().map(|trial| profit(trial, entrant)).collect::<Sample>().mean);
+                score.gain_on_shortage_days.add(mean(&|set| in_shortage(set, entrant) - in_shortage(set, TRUTHFUL)));
+                score.profit.add(mean(&|set| profit(set, entrant)));
             }
             gains.push(overall.mean);
         }
     }
 
-    pub fn truthful_market(&self) -> MarketMeans {
-        self.matches[&self.plan.all_truthful()].market()
+    pub fn all_truthful(&self) -> &MatchScore {
+        &self.matches[&self.plan.all_truthful()]
     }
 
-    /// Whether one gain is above another by more than the rounding of the profits that they came from.
-    fn is_above(&self) -> impl Fn(f64, f64) -> bool + use<> {
-        let size = self.seats[TRUTHFUL].iter().map(|seat| seat.profit.mean.abs()).fold(0.0, f64::max);
-        move |gain, other| beats(size + gain, size + other)
+    /// The size of the profits that gains come from, which bounds their rounding.
+    pub fn profit_size(&self) -> f64 {
+        self.seats[TRUTHFUL].iter().map(|seat| seat.profit.mean.abs()).fold(0.0, f64::max)
     }
 
-    pub fn leaderboard(&self) -> Vec<Standing> {
+    pub fn leaderboard(&self) -> Vec<RankedEntrant> {
         let gains: Vec<Sample> = self.gains.iter().map(|gains| gains.iter().copied().collect()).collect();
-        let standing = |(rank, entrant): (usize, usize)| {
+        let line = |(rank, entrant): (usize, usize)| {
             let mean = |of: fn(&SeatScore) -> f64| self.seats[entrant].iter().map(of).collect::<Sample>().mean;
-            let (gain_alone, profit) = (mean(|seat| seat.gain_alone.mean), mean(|seat| seat.profit.mean));
-            Standing { rank, entrant, gain: gains[entrant], gain_alone, profit }
+            RankedEntrant {
+                rank,
+                entrant,
+                gain: self.estimate(entrant, gains[entrant]),
+                gain_alone: mean(|seat| seat.gain_alone.mean),
+                gain_on_shortage_days: mean(|seat| seat.gain_on_shortage_days.mean),
+                profit: mean(|seat| seat.profit.mean),
+            }
         };
         let means: Vec<f64> = gains.iter().map(|gain| gain.mean).collect();
-        ranked(&means, self.is_above()).into_iter().map(standing).collect()
+        let size = self.profit_size();
+        ranked(&means, |gain, other| beats(size + gain, size + other)).into_iter().map(line).collect()
     }
 
     /// The entrant that gains most in `seat` against truthful rivals, and that gain.
-    pub fn best_reply(&self, seat: usize) -> (usize, Sample) {
-        let profits: Vec<f64> = (0..self.seats.len())
-            .map(|entrant| {
-                self.matches[&Trial { seat, seating: self.plan.all_truthful() }.with(entrant)].profits[seat].mean
-            })
-            .collect();
+    pub fn best_reply(&self, seat: usize) -> (usize, Estimate) {
+        let rivals = Rivals { seat, seating: self.plan.all_truthful() };
+        let profits: Vec<f64> =
+            (0..self.seats.len()).map(|entrant| self.matches[&rivals.with(entrant)].profits[seat].mean).collect();
         let (_, best) = ranked(&profits, beats)[0];
-        (best, self.seats[best][seat].gain_alone)
+        (best, self.estimate(best, self.seats[best][seat].gain_alone))
     }
 
-    /// The 95% interval of one of `entrant`'s gains, and what it rests on.
-    pub fn interval(&self, entrant: usize, gain: Sample) -> (Option<(f64, f64)>, Basis) {
-        match gain.interval() {
-            _ if entrant == TRUTHFUL || !self.plan.is_random => (Some((gain.mean, gain.mean)), Basis::Exact),
-            Some((low, high)) if self.is_above()(high, low) => (Some((low, high)), Basis::Repetitions),
-            Some(interval) => (Some(interval), Basis::NoSpread),
-            None => (None, Basis::OneRepetition),
-        }
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Basis {
-    Exact,
-    Repetitions,
-    /// Something is random, yet the repetitions agree. A rarer event may have gone unseen.
-    NoSpread,
-    OneRepetition,
-}
-
-impl Basis {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Exact => "exact",
-            Self::Repetitions => "repetitions",
-            Self::NoSpread => "no-spread",
-            Self::OneRepetition => "one-repetition",
-        }
+    /// One of `entrant`'s gains, with its interval.
+    pub fn estimate(&self, entrant: usize, gain: Sample) -> Estimate {
+        if entrant == TRUTHFUL { Estimate::exact(gain.mean) } else { Estimate::of(gain, self.profit_size(), self.plan) }
     }
 }

@@ -1,15 +1,18 @@
 //! From the flags to a plan: defaults, refusals and a canonical order.
 
 use super::entrants::needs;
-use super::plan::{Entrant, Needs, TournamentLog, TournamentPlan};
+use super::plan::{Entrant, Needs, TALLY_FORMAT, TournamentLog, TournamentPlan};
+use super::play::Tournament;
+use super::rows::{DayRow, PayoffRow};
+use super::seats::default_seats;
 use crate::error::{Error, Result};
 use crate::market::Rule;
-use crate::model::{AgentId, Scenario};
 use crate::strategy::BestResponse;
 use crate::study::Lab;
 use crate::study::options::agents_named;
 use crate::study::respond::StandingBids;
-use crate::world::{Date, Simulation};
+use crate::study::shortage::ShortagePrice;
+use crate::study::size::{LongFile, announce, mean_length};
 
 /// Eight, so that a full table of three seats takes seconds on a small market.
 pub(crate) const DEFAULT_ENTRANTS: &str =
@@ -20,11 +23,10 @@ const DEFAULT_DAYS: u64 = 20;
 /// Where nothing is random, each demand sample is played once, up to this many.
 const MOST_DEFAULT_DAYS: u64 = 100;
 /// The default log leaves out the unseated agents rather than pass this many rows.
-const MOST_DEFAULT_ROWS: u64 = 1_000_000;
-/// Default seats, for a market whose (generators + buses) × intervals is at most this. Larger ones get one.
-const DEFAULT_SEATS: [(usize, usize); 2] = [(3, 200), (2, 2_500)];
+const MOST_DEFAULT_ROWS: f64 = 1e6;
 
-pub(super) struct Options {
+/// Options that have passed their checks.
+pub(super) struct Request {
     /// Agents by name. If empty, the study chooses.
     pub seats: Vec<String>,
     pub entrants: Vec<Entrant>,
@@ -35,11 +37,10 @@ pub(super) struct Options {
     pub log: Option<TournamentLog>,
 }
 
-/// The plan, and the agent in each of its seats.
-pub(super) fn plan(lab: &Lab, options: Options) -> Result<(TournamentPlan, Vec<AgentId>)> {
+pub(super) fn set_up(lab: &Lab, options: Request) -> Result<Tournament> {
     let scenario = &lab.scenario;
     let mut seats = match options.seats.is_empty() {
-        true => busiest_agents(lab)?,
+        true => default_seats(lab).map_err(|error| error.at("choosing the default --seats"))?,
         false => agents_named(scenario, "seats", &options.seats)?,
     };
     seats.sort_by_key(|&agent| &scenario.agents[agent].name);
@@ -47,11 +48,14 @@ pub(super) fn plan(lab: &Lab, options: Options) -> Result<(TournamentPlan, Vec<A
         return Err(Error::input(format!("--seats names {} twice. Name each once", scenario.agents[pair[0]].name)));
     }
     let entrants = options.entrants;
-    let (mut unseated, mut search_days, mut searched_samples) = (Needs::default(), 0, 0);
+    let mut unseated = Needs::default();
+    let mut search_days = 0;
+    let mut searched_samples = 0;
     for (index, agent) in scenario.agents.iter_enumerated() {
         let mut specs = entrants.iter().map(|entrant| &entrant.spec).collect();
         if !seats.contains(&index) {
-            (unseated, specs) = (unseated.and(needs(lab, &agent.strategy)?), vec![&agent.strategy]);
+            unseated = unseated.and(needs(lab, &agent.strategy)?);
+            specs = vec![&agent.strategy];
         }
         for spec in specs.into_iter().filter(|spec| BestResponse::is(spec)) {
             search_days += lab.search_days(index, spec)?;
@@ -61,7 +65,8 @@ pub(super) fn plan(lab: &Lab, options: Options) -> Result<(TournamentPlan, Vec<A
         }
     }
     let all = entrants.iter().fold(unseated, |all, entrant| all.and(entrant.needs));
-    let (is_random, demand_samples) = (all.repetitions || scenario.is_noisy(), scenario.demand.samples.len() as u64);
+    let is_random = all.repetitions || scenario.is_noisy();
+    let demand_samples = scenario.demand.samples.len() as u64;
     let unseen_samples = demand_samples.saturating_sub(searched_samples).clamp(1, MOST_DEFAULT_DAYS);
     let days = if is_random || all.warm_up { DEFAULT_DAYS } else { unseen_samples };
     let mut plan = TournamentPlan {
@@ -81,31 +86,46 @@ pub(super) fn plan(lab: &Lab, options: Options) -> Result<(TournamentPlan, Vec<A
         search_days,
         market_days: 0,
         log: TournamentLog::Agents,
+        shortage: ShortagePrice::of(scenario),
+        tally_format: TALLY_FORMAT,
     };
     plan.fit(options.repetitions as usize, options.budget)?;
-    let rows = (plan.matches.iter().sum::<usize>() * plan.rules.len() * scenario.agents.len()) as u64;
-    let is_long = rows.saturating_mul(plan.days) > MOST_DEFAULT_ROWS && seats.len() < scenario.agents.len();
+    let is_long = logged_rows(&plan, scenario.agents.len()) > MOST_DEFAULT_ROWS && seats.len() < scenario.agents.len();
     plan.log = options.log.unwrap_or(if is_long { TournamentLog::Seats } else { TournamentLog::Agents });
-    Ok((plan, seats))
+    announce_size(lab, &plan);
+    Ok(Tournament { lab: lab.clone(), seats, plan })
 }
 
-/// The agents whose output moves most on a truthful first day, since ramping is where the rules differ.
-fn busiest_agents(lab: &Lab) -> Result<Vec<AgentId>> {
-    let Scenario { agents, generators, network, market, .. } = &*lab.scenario;
-    let cells = (generators.len() + network.buses.len()) * market.intervals;
-    let count = DEFAULT_SEATS.into_iter().find(|&(_, most)| cells <= most).map_or(1, |(seats, _)| seats);
-    let mut ranked: Vec<AgentId> = agents.keys().collect();
-    if agents.len() > count {
-        // Neither the rules nor the seed may change who sits.
-        let mut world = Simulation::new(&lab.scenario, &[Rule::LMP], lab.engine())?;
-        let day = world.play(Date { seed: 0, day: 1 }).map_err(|error| error.at("choosing the default --seats"))?;
-        ranked.sort_by_cached_key(|&agent| {
-            let outputs = || agents[agent].units.iter().map(|&unit| day.delivery(unit).delivered_mw);
-            let movement: f64 = outputs().flat_map(|mw| mw.windows(2)).map(|step| (step[1] - step[0]).abs()).sum();
-            let most_first = |mw: f64| std::cmp::Reverse((mw * 1e3).round() as i64);
-            (most_first(movement), most_first(outputs().flatten().sum()), &agents[agent].name)
-        });
-        ranked.truncate(count);
-    }
-    Ok(ranked)
+/// The rows of days.csv, were it to hold `agents` agents.
+fn logged_rows(plan: &TournamentPlan, agents: usize) -> f64 {
+    // Only a match with a strategy that remembers has a warm-up.
+    let forgetful = plan.entrants.iter().filter(|entrant| !entrant.needs.warm_up).count() as f64;
+    let all_forget = (forgetful / plan.entrants.len() as f64).powi(plan.seats.len() as i32);
+    let with_warm_up = if plan.unseated.warm_up { 1.0 } else { 1.0 - all_forget };
+    let days = match plan.log {
+        TournamentLog::None => 0.0,
+        TournamentLog::Seats | TournamentLog::Agents => plan.days as f64,
+        TournamentLog::All => plan.days as f64 + with_warm_up * plan.warm_up as f64,
+    };
+    (plan.matches.iter().sum::<usize>() * plan.rules.len() * agents) as f64 * days
+}
+
+fn announce_size(lab: &Lab, plan: &TournamentPlan) {
+    let agents = &lab.scenario.agents;
+    let seats = plan.seats.len() as f64;
+    let entrant = mean_length(plan.entrants.iter().map(|entrant| entrant.spec.name.as_str()));
+    let rules: Vec<String> = plan.rules.iter().map(Rule::to_string).collect();
+    // A row names its rule, its whole lineup, its agent and its entrant.
+    let text_bytes = mean_length(rules.iter().map(String::as_str))
+        + seats * (entrant + 1.0)
+        + mean_length(agents.iter().map(|agent| agent.name.as_str()))
+        + entrant;
+    let logged = if plan.log == TournamentLog::Seats { plan.seats.len() } else { agents.len() };
+    let lineups = if plan.sampled_rivals.is_some() { plan.matches.iter().sum() } else { plan.matches[0] };
+    let files = [
+        // The bids of days.csv are mostly one digit each.
+        LongFile { table: DayRow::TABLE, rows: logged_rows(plan, logged), text_bytes: text_bytes - 16.0 },
+        LongFile { table: PayoffRow::TABLE, rows: (lineups * rules.len()) as f64 * seats, text_bytes },
+    ];
+    announce(lab, &files, if plan.log == TournamentLog::None { "" } else { "--log none leaves out days.csv." });
 }

@@ -1,40 +1,119 @@
 //! The tournament's findings in plain words.
 
-use super::design::WALK_ROUNDS;
+use super::cautions::warnings;
+use super::differences::Measure;
+use super::estimate::{Estimate, IntervalBasis};
 use super::plan::{TRUTHFUL, TournamentLog, TournamentPlan};
-use super::play::MarketMeans;
-use super::scores::{Basis, Scores, Standing};
-use super::settling::Settling;
-use crate::study::words::{amount, counted, dollars, grouped, listed};
+use super::scores::{RankedEntrant, Scores};
+use super::settled::RuleResult;
+use crate::study::words::{Precision, counted, grouped, listed};
 use crate::study::{Conclusion, Sample, Summary};
 
-type Finding<'a> = (Scores<'a>, Settling);
+/// A smaller sum, in $ a day, is none.
+const HALF_CENT: f64 = 0.005;
 
-pub(super) fn conclusion(plan: &TournamentPlan, findings: &[Finding<'_>]) -> Conclusion {
-    let verdict = |(scores, settling): &Finding<'_>| format!("{}{}", winner(scores), cost(scores, settling));
-    let stability = |(scores, settling): &Finding<'_>| format!("{}{}", regret(scores), settled(scores, settling));
+pub(super) fn conclusion(plan: &TournamentPlan, results: &[RuleResult<'_>]) -> Conclusion {
+    let mut winners: Vec<String> = results.iter().map(|result| winner(&result.scores)).collect();
+    let mut headline = cheapest_rule(plan, results).unwrap_or_else(|| std::mem::take(&mut winners).join(" "));
+    if results.iter().any(rests_on_shortage) {
+        headline = format!("{headline} {}", plan.shortage.caveat());
+    }
+    let mut tables: Vec<Summary> = results.iter().map(|result| leaderboard(&result.scores)).collect();
+    if plan.has_consumer_cost() {
+        tables.push(scoreboard(plan, results));
+        tables.extend(results[1..].iter().map(|result| differences(result, &results[0])));
+    }
+    let paragraph = |(at, result): (usize, &RuleResult<'_>)| {
+        let sentences = winners.get(at).cloned().into_iter().chain([regret(&result.scores)]).chain(settled(result));
+        sentences.collect::<Vec<_>>().join(" ")
+    };
     Conclusion {
-        headline: findings.iter().map(verdict).collect::<Vec<_>>().join(" "),
-        tables: findings.iter().map(|(scores, _)| leaderboard(scores)).chain([scoreboard(findings)]).collect(),
-        details: findings.iter().map(stability).chain([method(plan)]).collect(),
-        warnings: warnings(plan, findings),
+        headline,
+        tables,
+        details: results.iter().enumerate().map(paragraph).chain([method(plan)]).collect(),
+        warnings: warnings(plan, results),
         ..Conclusion::default()
     }
 }
 
+/// The precision of a column of estimates.
+fn precision<'a>(estimates: impl Iterator<Item = &'a Estimate> + Clone) -> Precision {
+    let uncertain = estimates.clone().filter(|estimate| estimate.basis == IntervalBasis::Repetitions);
+    Precision::of(estimates.map(|estimate| estimate.value), uncertain.filter_map(|estimate| estimate.margin))
+}
+
+/// Its size in a sentence, as in `$1,200 ± 300`.
+fn dollars_and_margin(estimate: Estimate) -> String {
+    let precision = precision([estimate].iter());
+    let margin = estimate.margin.filter(|_| estimate.basis == IntervalBasis::Repetitions);
+    let margin = margin.map_or(String::new(), |margin| format!(" ± {}", precision.show(margin)));
+    format!("${}{margin}", precision.show(estimate.value.abs()))
+}
+
+fn interval(estimate: &Estimate, precision: Precision) -> String {
+    match (estimate.basis, estimate.low().zip(estimate.high())) {
+        (IntervalBasis::Repetitions, Some((low, high))) => {
+            format!("{} to {}", precision.show(low), precision.show(high))
+        }
+        (IntervalBasis::Exact, _) => "exact".into(),
+        (IntervalBasis::NoSpread, _) => "no spread seen".into(),
+        _ => "unknown".into(),
+    }
+}
+
+/// The rule that costs consumers least where play settles, against the next. Absent without two to compare.
+fn cheapest_rule(plan: &TournamentPlan, results: &[RuleResult<'_>]) -> Option<String> {
+    let costs = results.iter().filter_map(|result| Some((result, result.settled.as_ref()?.market().consumer_cost)));
+    let mut costs: Vec<_> = costs.filter(|_| plan.has_consumer_cost()).collect();
+    costs.sort_by(|a, b| (100.0 * a.1).round().total_cmp(&(100.0 * b.1).round()));
+    let [(cheapest, _), (next, cost), ..] = costs[..] else { return None };
+    let saving = Measure::SettledConsumerCost.difference(next, cheapest)?;
+    let (cheapest, next) = (cheapest.scores.rule, next.scores.rule);
+    let among = if costs.len() > 2 { ", the two cheapest rules" } else { "" };
+    let amount = dollars_and_margin(saving);
+    let share = if cost > saving.value { format!(" ({}%)", percent(saving.value / cost)) } else { String::new() };
+    Some(if saving.value < HALF_CENT {
+        format!("Where play settles, consumers bear the same under {cheapest} and {next}{among}.")
+    } else if saving.could_be_zero() {
+        format!(
+            "Where play settles, consumers' cost does not clearly differ between {cheapest} and {next}{among}: \
+             it is {amount} a day lower under {cheapest}."
+        )
+    } else {
+        format!(
+            "Where play settles, consumers bear {amount} a day{share} less under {cheapest} than under {next}{among}."
+        )
+    })
+}
+
+/// To two digits.
+fn percent(share: f64) -> String {
+    grouped(100.0 * share, (-1.0 - share.log10().floor()).clamp(0.0, 4.0) as usize)
+}
+
+/// Whether most of the winner's gain, or of what settled play costs consumers, falls on days with a shortage.
+fn rests_on_shortage(result: &RuleResult<'_>) -> bool {
+    let is_most = |part: f64, whole: f64| whole.abs() > HALF_CENT && part / whole > 0.5;
+    let winner = &result.scores.leaderboard()[0];
+    let truthful = result.truthful.market().consumer_cost;
+    let mut markets = result.settled.iter().map(|play| play.market());
+    is_most(winner.gain_on_shortage_days, winner.gain.value)
+        || markets.any(|market| is_most(market.excess_on_shortage_days, market.consumer_cost - truthful))
+}
+
 fn winner(scores: &Scores<'_>) -> String {
-    let (plan, rule, standings) = (scores.plan, scores.rule, scores.leaderboard());
-    let (leaders, others) = standings.split_at(standings.partition_point(|standing| standing.rank == 1));
+    let Scores { plan, rule, .. } = *scores;
+    let board = scores.leaderboard();
+    let (leaders, others) = board.split_at(board.partition_point(|line| line.rank == 1));
     let first = &leaders[0];
     if first.entrant == TRUTHFUL {
-        let seats = 0..plan.seats.len();
-        let pays_somewhere = seats.into_iter().any(|seat| scores.best_reply(seat).0 != TRUTHFUL);
+        let pays_somewhere = (0..plan.seats.len()).any(|seat| scores.best_reply(seat).0 != TRUTHFUL);
         let caveat = if pays_somewhere { " on average, though a lie pays in some seat" } else { "" };
         return format!("Under {rule}, no entrant beats truthful bidding{caveat}.");
     }
     let names: Vec<String> = leaders.iter().map(|leader| plan.name(leader.entrant).into()).collect();
     let verb = if names.len() == 1 { "wins, earning" } else { "tie for the win, earning" };
-    let is_close = |other: &&Standing| {
+    let is_close = |other: &&RankedEntrant| {
         let leads = scores.gains[first.entrant].iter().zip(&scores.gains[other.entrant]).map(|(a, b)| a - b);
         leads.collect::<Sample>().interval().is_some_and(|(low, _)| low <= 0.0)
     };
@@ -44,87 +123,107 @@ fn winner(scores: &Scores<'_>) -> String {
         1..=3 => format!(" (its lead over {} could be chance)", listed(&close)),
         many => format!(" (its lead over {many} others could be chance)"),
     };
-    let gain = dollars(first.gain.mean);
+    let gain = dollars_and_margin(first.gain);
     format!("Under {rule}, {} {verb} {gain} a day more than truthful bidding{doubt}.", listed(&names))
 }
 
-fn cost(scores: &Scores<'_>, settling: &Settling) -> String {
-    let Some(settled) = settling.market else { return String::new() };
-    let truthful = scores.truthful_market().consumer_payment;
-    let extra = settled.consumer_payment - truthful;
-    if extra.abs() < 0.005 {
-        return " Where play settles, consumers pay the same as under truthful play.".into();
-    }
-    let share =
-        if truthful > 0.005 { format!(" ({}%)", grouped(100.0 * extra.abs() / truthful, 1)) } else { "".into() };
-    let direction = if extra > 0.0 { "more" } else { "less" };
-    format!(" Where play settles, consumers pay {}{share} a day {direction}.", dollars(extra.abs()))
-}
-
 fn leaderboard(scores: &Scores<'_>) -> Summary {
-    let row = |Standing { rank, entrant, gain, gain_alone, .. }: Standing| {
-        let interval = match scores.interval(entrant, gain) {
-            (Some((low, high)), Basis::Repetitions) => format!("{} to {}", amount(low), amount(high)),
-            (_, Basis::Exact) => "exact".into(),
-            (_, Basis::NoSpread) => "no spread seen".into(),
-            _ => "unknown".into(),
-        };
-        vec![rank.to_string(), scores.plan.name(entrant).into(), amount(gain.mean), interval, amount(gain_alone)]
+    let board = scores.leaderboard();
+    let precision = precision(board.iter().map(|line| &line.gain));
+    let row = |RankedEntrant { rank, entrant, gain, gain_alone, .. }: &RankedEntrant| {
+        let name = scores.plan.name(*entrant).into();
+        vec![rank.to_string(), name, precision.show(gain.value), interval(gain, precision), precision.show(*gain_alone)]
     };
     Summary {
         title: format!("Under {}: gain over truthful play in the same seat, in $ per day", scores.rule),
         header: ["rank", "entrant", "gain", "95% interval", "against truthful rivals"].map(String::from).into(),
-        rows: scores.leaderboard().into_iter().map(row).collect(),
+        rows: board.iter().map(row).collect(),
     }
 }
 
-fn scoreboard(findings: &[Finding<'_>]) -> Summary {
+fn scoreboard(plan: &TournamentPlan, results: &[RuleResult<'_>]) -> Summary {
+    let plays: Vec<_> = results.iter().flat_map(|result| result.plays().map(move |play| (result, play))).collect();
+    let costs: Vec<Estimate> = plays.iter().map(|(_, play)| play.consumer_cost().estimate(plan)).collect();
+    let excesses: Vec<Estimate> =
+        plays.iter().map(|(result, play)| result.excess_consumer_cost(play).estimate(plan)).collect();
+    let wastes: Vec<Estimate> = plays.iter().map(|(result, play)| result.excess_cost(play).estimate(plan)).collect();
+    let cells = |column: &[Estimate]| {
+        let precision = precision(column.iter());
+        let cell = |estimate: &Estimate| match estimate.margin.filter(|_| estimate.basis == IntervalBasis::Repetitions)
+        {
+            Some(margin) => format!("{} ± {}", precision.show(estimate.value), precision.show(margin)),
+            None => precision.show(estimate.value),
+        };
+        column.iter().map(cell).collect::<Vec<_>>()
+    };
+    let columns = [&costs, &excesses, &wastes].map(|column| cells(column));
+    let shortages = Precision::of(plays.iter().map(|(_, play)| play.market().shortage_mwh), []);
     let mut rows = Vec::new();
-    for (scores, settling) in findings {
-        let least = scores.truthful_market().production_cost;
-        for (play, market) in settling.scoreboard(scores) {
-            let numbers = [market.consumer_payment, market.production_cost - least, market.uplift, market.shortage_mwh];
-            rows.push([scores.rule.to_string(), play.into()].into_iter().chain(numbers.map(amount)).collect());
-        }
+    for (at, (result, play)) in plays.iter().enumerate() {
+        let mut row = vec![result.scores.rule.to_string(), play.name.into()];
+        row.extend(columns.iter().map(|column| column[at].clone()));
+        row.push(shortages.show(play.market().shortage_mwh));
+        rows.push(row);
     }
-    let header = ["rule", "play", "consumers pay", "extra production cost", "uplift", "shortage MWh"];
-    Summary { title: "The rules, in $ per day".into(), header: header.map(String::from).into(), rows }
+    let header = ["rule", "play", "consumers bear", "above truthful", "extra production cost", "shortage MWh"];
+    let margins = if plan.repetitions() > 1 { ", with 95% margins" } else { "" };
+    Summary { title: format!("The market, in $ per day{margins}"), header: header.map(String::from).into(), rows }
+}
+
+fn differences(result: &RuleResult<'_>, baseline: &RuleResult<'_>) -> Summary {
+    let plan = result.scores.plan;
+    let label = |measure: Measure| match measure {
+        Measure::TruthfulConsumerCost => "consumers bear, truthful play".into(),
+        Measure::SettledConsumerCost => "consumers bear, settled play".into(),
+        Measure::ExcessConsumerCost => "consumers bear, settled above truthful".into(),
+        Measure::ExcessProductionCost => "extra production cost".into(),
+        Measure::Gain(entrant) => format!("gain of {}", plan.name(entrant)),
+    };
+    let measured = Measure::all(plan.entrants.len()).filter_map(|it| Some((it, it.difference(result, baseline)?)));
+    let lines: Vec<(Measure, Estimate)> = measured.collect();
+    let precision = precision(lines.iter().map(|(_, difference)| difference));
+    let row = |(measure, difference): &(Measure, Estimate)| {
+        vec![label(*measure), precision.show(difference.value), interval(difference, precision)]
+    };
+    Summary {
+        title: format!("{} minus {}, paired on the same days, in $ per day", result.scores.rule, baseline.scores.rule),
+        header: ["measure", "difference", "95% interval"].map(String::from).into(),
+        rows: lines.iter().map(row).collect(),
+    }
 }
 
 fn regret(scores: &Scores<'_>) -> String {
-    let (plan, rule) = (scores.plan, scores.rule);
+    let plan = scores.plan;
     let replies = plan.seats.iter().enumerate().map(|(at, seat)| (seat, scores.best_reply(at)));
     let lies = replies.filter(|(_, (entrant, _))| *entrant != TRUTHFUL);
-    match lies.max_by(|(_, (_, a)), (_, (_, b))| a.mean.total_cmp(&b.mean)) {
-        None => format!("Under {rule}, all-truthful play is an equilibrium among these entrants."),
+    match lies.max_by(|(_, (_, a)), (_, (_, b))| a.value.total_cmp(&b.value)) {
+        None => "All-truthful play is an equilibrium among these entrants.".into(),
         Some((seat, (entrant, gain))) => format!(
-            "Under {rule}, all-truthful play leaves a regret of {} a day, which {seat} gains by switching to {}.",
-            dollars(gain.mean),
+            "Against truthful rivals {seat} gains most, {} a day, by switching to {}.",
+            dollars_and_margin(gain),
             plan.name(entrant)
         ),
     }
 }
 
-fn settled(scores: &Scores<'_>, settling: &Settling) -> String {
-    let equilibria = settling.game.as_ref().map_or(String::new(), |game| match game.pure_equilibria().len() {
-        0 => " The table has no pure equilibrium.".into(),
-        1 => " The table has one pure equilibrium.".into(),
-        many => format!(" The table has {} pure equilibria.", grouped(many as f64, 0)),
-    });
-    let Some(top) = settling.places.first() else { return equilibria };
-    let (lineup, share) = (scores.plan.describe(&top.seating), grouped(100.0 * top.share, 1));
-    let count = counted(settling.places.len() as u64, "lineup");
-    let is_at_rest = settling.places.iter().all(|place| place.is_at_rest);
-    let place = match (&settling.game, settling.places.len()) {
-        (None, 1) => format!("Best replies lead to {lineup}"),
-        (None, _) => format!("Best replies lead to {count}. In {share}% of repetitions it is {lineup}"),
-        (Some(_), 1) => format!("Play settles on {lineup}"),
-        (Some(_), _) => {
-            let verb = if is_at_rest { "settles on" } else { "keeps moving among" };
-            format!("Play {verb} {count}. The likeliest ({share}%) is {lineup}")
-        }
+fn settled(RuleResult { scores, game, lineups, .. }: &RuleResult<'_>) -> Option<String> {
+    let top = lineups.first()?;
+    let lineup = scores.plan.describe(&top.seating);
+    let mut share = format!("{}%", grouped(100.0 * top.share.value, 0));
+    let is_unsure = top.share.basis == IntervalBasis::Repetitions && top.share.margin > Some(0.005);
+    if let Some((low, high)) = top.share.low().zip(top.share.high()).filter(|_| is_unsure) {
+        share += &format!(", 95% interval {:.0} to {:.0}%", 100.0 * low.max(0.0), 100.0 * high.min(1.0));
+    }
+    let verb = match game {
+        None => "Best replies lead to",
+        Some(_) if lineups.iter().all(|lineup| lineup.is_at_rest) => "Play settles on",
+        Some(_) => "Play keeps moving among",
     };
-    format!("{equilibria} {place}.")
+    Some(match lineups.len() {
+        1 if is_unsure => format!("{verb} {lineup}, though a near tie could fall the other way."),
+        1 => format!("{verb} {lineup}."),
+        many => format!("{verb} {}. The likeliest is {lineup} ({share}).", counted(many as u64, "lineup")),
+    })
 }
 
 fn method(plan: &TournamentPlan) -> String {
@@ -153,62 +252,4 @@ fn method(plan: &TournamentPlan) -> String {
         text += " days.csv holds the seated agents; `--log agents` adds the others.";
     }
     text
-}
-
-fn warnings(plan: &TournamentPlan, findings: &[Finding<'_>]) -> Vec<String> {
-    let mut warnings = Vec::new();
-    if plan.is_random && plan.repetitions() == 1 {
-        warnings.push("one repetition gives no confidence intervals. Use --repetitions 5 or more.".into());
-    }
-    if plan.sampled_rivals.is_some_and(|sets| sets < plan.entrants.len()) {
-        warnings.push(
-            "the sample has fewer sets of rivals than entrants, so it is only roughly balanced, and its intervals \
-             can miss a rare lineup with a large gain. Raise --budget."
-                .into(),
-        );
-    }
-    let first_searched = plan.demand_samples.saturating_sub(plan.searched_samples);
-    let searched = (plan.warm_up..plan.last_day()).filter(|day| day % plan.demand_samples >= first_searched).count();
-    if searched > 0 {
-        warnings.push(format!(
-            "best-response searched on the very demand of {searched} of the {}, which flatters it. \
-             Keep --warm-up and --days within the first {}, or set demand.noise.",
-            counted(plan.days, "scored day"),
-            counted(first_searched, "demand sample")
-        ));
-    }
-    warnings.extend(slack(findings, "demand went unserved", "shortage_mwh", |market| market.shortage_mwh));
-    warnings.extend(slack(findings, "surplus was spilled", "surplus_mwh", |market| market.surplus_mwh));
-    for (scores, settling) in findings {
-        let (rule, moving) = (scores.rule, scores.walks.iter().filter(|walk| !walk.is_at_rest).count());
-        if moving > 0 {
-            warnings.push(format!(
-                "under {rule}, best replies had not come to rest after {WALK_ROUNDS} rounds in {moving} of {}. \
-                 The scoreboard counts where they stopped, which need not be an equilibrium.",
-                counted(scores.walks.len() as u64, "repetition")
-            ));
-        }
-        if settling.market.is_none() {
-            warnings.push(format!(
-                "under {rule}, alpha-rank did not converge, so it and the settled play are left out. \
-                 Use fewer seats or entrants."
-            ));
-        }
-    }
-    warnings
-}
-
-/// Warns of shortage or surplus, whose penalty prices can swamp every other gain.
-fn slack(findings: &[Finding<'_>], what: &str, column: &str, mwh: fn(&MarketMeans) -> f64) -> Option<String> {
-    let under_rule = |(scores, settling): &Finding<'_>| {
-        let count = scores.matches.values().filter(|score| mwh(&score.market()) > 0.0).count();
-        let plays = settling.scoreboard(scores).filter(|(_, market)| mwh(market) > 0.0);
-        let plays: Vec<String> = plays.map(|(play, _)| play.into()).collect();
-        let among = if plays.is_empty() { String::new() } else { format!(" ({} play too)", listed(&plays)) };
-        let all = counted(scores.matches.len() as u64, "lineup");
-        (count > 0 || !plays.is_empty()).then(|| format!("{count} of {all} under {}{among}", scores.rule))
-    };
-    let cases: Vec<String> = findings.iter().filter_map(under_rule).collect();
-    let advice = format!("Its penalty price can swamp other gains. See {column} in matches.csv.");
-    (!cases.is_empty()).then(|| format!("{what} in {}. {advice}", listed(&cases)))
 }
