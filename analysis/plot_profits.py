@@ -8,7 +8,7 @@ import matplotlib.style
 import pandas as pd
 from matplotlib.figure import Figure
 
-from results import Result
+import truebid
 
 MOST_AGENTS = 12
 
@@ -45,10 +45,12 @@ def main() -> None:
     # Otherwise a name with two dollar signs is read as a formula.
     matplotlib.rcParams["text.parse_math"] = False
     try:
-        result = Result(arguments.folder)
-        means = mean_daily(result["profits"])
+        result = truebid.load(arguments.folder)
+        if "profits" not in result:
+            sys.exit(f"error: {arguments.folder} is from `truebid {result.command}`. Give the folder of a `run`")
+        means = mean_daily(result.profits)
         with matplotlib.style.context("petroff10"):
-            draw(means, result.manifest["scenario_name"]).savefig(arguments.figure, dpi=150)
+            draw(means, result.scenario_name).savefig(arguments.figure, dpi=150)
     except (OSError, ValueError) as error:
         sys.exit(f"error: {error}")
     print(means.round(2).to_string())

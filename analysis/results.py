@@ -1,10 +1,13 @@
-"""Loads a truebid result folder into pandas."""
+"""The first release's way to read a result folder, for scripts written against it. New ones call `truebid.load`."""
 
 import json
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+
+import truebid
 
 # These hold users' names, which may look like numbers ("007") or like missing values ("NA").
 NAME_COLUMNS = {"agent", "best_entrant", "bus", "entrant", "generator", "lineup", "seat"}
@@ -34,7 +37,11 @@ class Result:
                 f"{self.folder} is from `truebid {self.manifest['command']}` and has no {table}.csv. "
                 f"Its tables are {', '.join(self.tables)}"
             )
-        return read_table(self.folder / f"{table}.csv")
+        return self._loaded[table].copy()
+
+    @cached_property
+    def _loaded(self) -> truebid.Result:
+        return truebid.load(self.folder)
 
 
 def read_table(path: Path) -> pd.DataFrame:

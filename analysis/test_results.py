@@ -1,4 +1,4 @@
-"""Reads what the real binary wrote. Set TRUEBID to its path, unless it is on PATH."""
+"""Reads what the command wrote. Set TRUEBID to its path, unless it is on PATH."""
 
 import json
 import os

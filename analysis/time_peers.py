@@ -3,30 +3,29 @@
 import argparse
 import json
 import sys
-import tempfile
 from importlib.metadata import version
-from pathlib import Path
 
 import pandas as pd
 
 import program
+import truebid
 from peers import with_highs, with_pypsa
 from peers.windows import Day, Market, read_days, read_market
 
 COST_TOLERANCE = 1e-6
 
 
-def read_windows(binary: str, scenario: list[str], days: int) -> tuple[Market, list[Day]]:
-    with tempfile.TemporaryDirectory() as folder:
-        market = read_market(program.study(binary, Path(folder, "market"), "run", *scenario))
-        # Settling the last look-ahead too puts its demand in the logs, and changes no earlier window.
-        longer = ["--set", f"market.intervals={market.intervals + market.window - 1}", "--days", str(days)]
-        result = program.study(binary, Path(folder, "days"), "run", *scenario, *longer, "--rules", "lmp")
-        return market, read_days(result)
+def read_windows(scenario: truebid.Scenario, days: int) -> tuple[Market, list[Day]]:
+    market = read_market(truebid.run(scenario))
+    # Settling the last look-ahead too puts its demand in the logs, and changes no earlier window.
+    longer = {"market.intervals": market.intervals + market.window - 1}
+    return market, read_days(truebid.run(scenario, set=longer, days=days, rules="lmp"))
 
 
 def compare(binary: str, scenario: list[str], days: int, pypsa_days: int) -> pd.DataFrame:
-    market, played = read_windows(binary, scenario, max(days, pypsa_days))
+    """`scenario` is a path or a name, and then any `--set=KEY=VALUE`."""
+    changes = [flag.removeprefix("--set=") for flag in scenario[1:]]
+    market, played = read_windows(truebid.Scenario.load(scenario[0], set=changes), max(days, pypsa_days))
     costs = with_highs.truebid_costs(market, played)
     speed = json.loads(program.call(binary, "speed", *scenario, "--json"))
     rows = {

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from results import Result
+from truebid import Result
 
 Array = NDArray[np.float64]
 
@@ -110,6 +110,8 @@ def refuse_what_is_not_modelled(scenario: dict[str, Any]) -> None:
         "limits by interval": any(isinstance(unit[key], list) for unit in units for key in ["min_mw", "capacity_mw"]),
         "units with no capacity": any(unit["capacity_mw"] == 0 for unit in units),
         "lines rated at zero": any(line["limit_mw"] == 0 for line in scenario["network"]["lines"]),
+        "batteries or flexible loads": any("kind" in unit for unit in units),
+        "a rulebook": "rulebook" in scenario,
         "phase shifters": any(line["shift_mw"] for line in scenario["network"]["lines"]),
         "strategic bids": any(agent["strategy"]["name"] != "truthful" for agent in scenario["agents"]),
     }
