@@ -52,6 +52,7 @@ pub(super) fn assign_strategies<'a>(
             Value::Unset => StrategySpec::truthful(),
             _ => return Err(node.wrong(name, "Write a table such as { markup = 0.1 }, or an agent's name or path")),
         };
+        scenario.check_units(agent, &scenario.agents[agent].strategy).map_err(|message| node.error(message))?;
     }
     Ok(())
 }
@@ -63,17 +64,32 @@ fn open(name: &Node, sources: &mut Sources) -> Result<Document> {
 fn read_spec(name: Option<String>, table: &Node, intervals: usize, registry: &Registry) -> Result<StrategySpec> {
     let kind = table.get("kind").map_or(Ok(StrategySpec::FIXED), |kind| kind.text("kind"))?;
     let mut settings = BTreeMap::new();
+    let mut places = BTreeMap::new();
     for (key, node) in table.entries() {
         match key {
             "kind" => {}
             "format" => check_format(node)?,
+            StrategySpec::UNITS if matches!(node.value, Value::Table(_)) => {
+                for (unit, bid) in node.entries() {
+                    if !matches!(bid.value, Value::Table(_)) {
+                        return Err(bid.wrong(unit, "Write a unit's name and its bid, as in units.peaker.adder = 5"));
+                    }
+                    for (name, value) in bid.entries() {
+                        let key = format!("{key}.{unit}.{name}");
+                        settings.insert(key.clone(), read_setting(&key, value)?);
+                        places.insert(key, value);
+                    }
+                }
+            }
             _ => drop(settings.insert(key.to_owned(), read_setting(key, node)?)),
         }
     }
     let spec = StrategySpec { name: name.unwrap_or_else(|| kind.into()), kind: kind.into(), settings };
     match registry.build(&spec, intervals) {
         Ok(_) => Ok(spec),
-        Err(error) => Err(table.get(&error.key).unwrap_or(table).error(error.message)),
+        Err(error) => {
+            Err(places.get(&error.key).copied().or(table.get(&error.key)).unwrap_or(table).error(error.message))
+        }
     }
 }
 

@@ -123,6 +123,16 @@ impl Scenario {
         })
     }
 
+    /// Says if `strategy` names a unit that is not the agent's.
+    pub(crate) fn check_units(&self, agent: AgentId, strategy: &StrategySpec) -> Result<(), String> {
+        let Agent { name, units, .. } = &self.agents[agent];
+        let owned = units.iter().map(|&unit| self.generators[unit].name());
+        match strategy.named_units().find(|unit| owned.clone().all(|name| name != *unit)) {
+            Some(unit) => Err(format!("{name}: {}", unknown_name("unit", unit, owned))),
+            None => Ok(()),
+        }
+    }
+
     /// The demand that everyone expects on `day`.
     pub(crate) fn expected_demand(&self, day: u64) -> Cow<'_, Profile> {
         let profile = self.demand.profile(day);

@@ -63,6 +63,11 @@ impl StrategySpec {
         Ok((unit, Parameter::named(name).ok_or_else(unknown)?))
     }
 
+    /// The units that it gives bids of their own.
+    pub fn named_units(&self) -> impl Iterator<Item = &str> {
+        self.settings.keys().filter(|_| self.kind == Self::FIXED).filter_map(|key| Self::read_key(key).ok()?.0)
+    }
+
     pub fn is_truthful(&self) -> bool {
         self.kind == Self::FIXED && self.settings.is_empty()
     }

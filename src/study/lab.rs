@@ -1,11 +1,11 @@
 //! What every study starts from, and how its strategies take their seats.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
 
-use super::respond::StandingBids;
 use crate::error::{Error, Result};
 use crate::market::Rule;
-use crate::model::{AgentId, Scenario, StrategySpec, TiSlice, TiVec};
+use crate::model::{AgentId, Bid, Scenario, StrategySpec, TiSlice, TiVec};
 use crate::solver::Method;
 use crate::strategy::{BestResponse, Registry, Strategy};
 use crate::world::{Control, Date, Engine, Message, Simulation};
@@ -21,6 +21,9 @@ pub(crate) struct Lab {
     pub control: Arc<Control>,
     pub standing_bids: Arc<StandingBids>,
 }
+
+/// The bids that `best-response` strategies have searched for in one scenario and seed, by seat, rule and settings.
+pub(crate) type StandingBids = Mutex<BTreeMap<String, Arc<Mutex<Option<Bid>>>>>;
 
 /// A strategy for every agent, and the rules under which they all lead to one dispatch.
 #[derive(Debug, Clone)]
@@ -111,30 +114,12 @@ impl Lab {
         Ok(groups.into_iter().map(|rules| Lineup { rules, strategies: strategies.to_vec(), remembers }).collect())
     }
 
-    /// The fewest lineups that play `strategies` under all of the rules.
-    pub fn lineups(&self, strategies: &TiSlice<AgentId, StrategySpec>) -> Result<Vec<Lineup>> {
-        let mut lineups = self.outline(strategies)?;
-        for Lineup { rules, strategies, .. } in &mut lineups {
-            for (agent, spec) in strategies.iter_mut_enumerated().filter(|(_, spec)| BestResponse::is(spec)) {
-                *spec = StrategySpec::fixed(&self.standing_bids.get(self, agent, rules[0], spec)?);
-            }
-        }
-        Ok(lineups)
-    }
-
-    /// The most market days that `spec` searches for in one seat, under all of the rules.
-    pub fn search_days(&self, agent: AgentId, spec: &StrategySpec) -> Result<u64> {
-        if BestResponse::is(spec) {
-            Ok(StandingBids::market_days(self, agent, spec)? * self.rules.len() as u64)
-        } else {
-            Ok(0)
-        }
-    }
-
     /// A new world with the lineup seated in it.
     pub fn stage(&self, lineup: &Lineup) -> Result<Simulation> {
         let mut simulation = Simulation::new(&self.scenario, &lineup.rules, self.engine())?;
         for (agent, spec) in lineup.strategies.iter_enumerated().filter(|(_, spec)| !spec.is_truthful()) {
+            let refuse = |message| Error::input(message).at(format!("strategy {}", spec.name));
+            self.scenario.check_units(agent, spec).map_err(refuse)?;
             simulation.seat(agent, &spec.name, self.build(spec)?);
         }
         Ok(simulation)

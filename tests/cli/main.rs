@@ -15,6 +15,7 @@ mod respond;
 mod rival_rules;
 mod rulebook;
 mod saved_files;
+mod screen;
 mod slips;
 mod storage;
 mod support;

@@ -1,6 +1,7 @@
 //! What each study's report shows.
 
 mod bids;
+mod cut;
 mod equilibrium;
 mod lie;
 mod payoffs;

@@ -1,7 +1,7 @@
 //! `respond`: the heat map of gain over two parameters.
 
 use super::bids::{ByView, axis_title, mark_bids, parameter};
-use super::respond::Cut;
+use super::cut::Cut;
 use crate::error::Result;
 use crate::report::chart::{Chart, Panel, Point, Scale, Shades};
 use crate::report::folder::{Folder, Named};

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::baseline::{Baselines, lock};
 use super::{Days, Trial};
 use crate::error::Result;
-use crate::model::{AgentId, Scenario, Start, StrategySpec};
+use crate::model::{AgentId, Scenario, Start, StrategySpec, TiSlice};
 use crate::study::Lab;
 
 /// Days past this many bytes are played again whenever they are needed.
@@ -65,6 +65,19 @@ pub(crate) struct Archive {
     slots: Mutex<BTreeMap<Key, Slot>>,
 }
 
+impl<'a> Trial<'a> {
+    /// On truthful days of its own. `strategies` has one for every agent, and the agent's own is not used.
+    pub fn new(lab: &'a Lab, agent: AgentId, strategies: &TiSlice<AgentId, StrategySpec>, days: Days) -> Result<Self> {
+        let mut strategies = strategies.to_vec();
+        strategies[agent] = StrategySpec::truthful();
+        let baselines = Baselines::play(lab, lab.lineups(&strategies)?, days)?;
+        let work = baselines.work;
+        let trial = Self::against(lab, agent, Arc::new(baselines));
+        *lock(&trial.work) = work;
+        Ok(trial)
+    }
+}
+
 impl Archive {
     pub fn new(lab: Lab) -> Self {
         let narrowed = |loophole: Loophole| Some((loophole, lab.on(loophole.narrowed(&lab.scenario)?)));
@@ -88,7 +101,7 @@ impl Archive {
         let mut slot = lock(&slot);
         let baselines = match &*slot {
             Some(played) => played,
-            None => slot.insert(Arc::new(Baselines::play(lab, &strategies, days)?)),
+            None => slot.insert(Arc::new(Baselines::play(lab, lab.lineups(&strategies)?, days)?)),
         };
         Ok(Trial::against(lab, agent, Arc::clone(baselines)))
     }

@@ -3,9 +3,10 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Days;
+use super::days::offers_per_day;
 use crate::error::Result;
 use crate::market::{Clearing, PastDay, Prices, Rule, SelfScheduler};
-use crate::model::{AgentId, Bid, BusId, ByInterval, Scenario, StrategySpec, TiSlice, TiVec, WindowLength};
+use crate::model::{AgentId, Bid, BusId, ByInterval, Scenario, TiVec};
 use crate::solver::{Precedent, SolverCounts};
 use crate::study::{Lab, Lineup};
 use crate::world::{Date, Simulation};
@@ -50,10 +51,10 @@ pub(super) struct Replayer {
 }
 
 impl Baselines {
-    pub fn play(lab: &Lab, strategies: &TiSlice<AgentId, StrategySpec>, days: Days) -> Result<Self> {
+    pub fn play(lab: &Lab, lineups: Vec<Lineup>, days: Days) -> Result<Self> {
         let mut baselines =
             Self { days, dispatches: Vec::new(), work: SolverCounts::default(), idle: Mutex::default() };
-        for lineup in lab.lineups(strategies)? {
+        for lineup in lineups {
             baselines.add_dispatch(lab, lineup)?;
         }
         Ok(baselines)
@@ -110,15 +111,6 @@ impl Baselines {
     pub fn return_world(&self, replayer: Replayer) {
         lock(&self.idle).push(replayer);
     }
-}
-
-/// The offers in all of a day's windows, which is the measure of how long the day takes.
-pub(crate) fn offers_per_day(scenario: &Scenario) -> u64 {
-    let window = match scenario.market.window {
-        WindowLength::Rolling(length) => length,
-        WindowLength::OneShot => 2,
-    };
-    ((scenario.generators.len() + scenario.network.buses.len()) * scenario.market.intervals * window).max(1) as u64
 }
 
 pub(super) fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -3,20 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::exhibits::Exhibits;
+use super::finding::Finding;
 use super::tables::{Response, TABLES};
-use super::{Answer, Archive, Calendar, Inquiry, Space, View, finding};
+use super::{Answer, Archive, Calendar, Inquiry, Task, View};
 use crate::error::Result;
-use crate::model::{AgentId, Bid, Parameter};
+use crate::model::{AgentId, Parameter};
 use crate::solver::Method;
 use crate::study::{Conclusion, Lab, Plan, Played, Sink, Study, Table};
-
-/// What to do: find the best bid, or score a given one.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Task {
-    Search { space: Space, budget: usize },
-    Try(Bid),
-}
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct RespondPlan {
@@ -114,6 +107,9 @@ impl Plan for RespondPlan {
         let response = |(&view, answer)| Response { agent: &self.agent, view, answer, calendar: &self.calendar, space };
         let responses: Vec<Response<'_>> = self.views.iter().zip(&answers).map(response).collect();
         responses.iter().for_each(|response| response.write(sink));
-        Ok(finding::conclusion(self, &responses))
+        let Self { agent, task, calendar, unsearched, limits_offers, .. } = self;
+        let finding =
+            Finding { agent, task, calendar, unsearched, limits_offers: *limits_offers, responses: &responses };
+        Ok(finding.conclusion())
     }
 }

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::baseline::offers_per_day;
 use crate::model::random::{Stream, derive};
+use crate::model::{Scenario, WindowLength};
 use crate::study::Lab;
 
 const SEARCH_DAYS: u64 = 20;
@@ -107,4 +107,13 @@ impl Calendar {
     pub fn is_exact(&self) -> bool {
         self.search == self.score
     }
+}
+
+/// The offers in all of a day's windows, which is the measure of how long the day takes.
+pub(crate) fn offers_per_day(scenario: &Scenario) -> u64 {
+    let window = match scenario.market.window {
+        WindowLength::Rolling(length) => length,
+        WindowLength::OneShot => 2,
+    };
+    ((scenario.generators.len() + scenario.network.buses.len()) * scenario.market.intervals * window).max(1) as u64
 }

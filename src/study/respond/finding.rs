@@ -1,40 +1,44 @@
 //! What `respond` found, in plain words.
 
 use super::wording::{OVERLAP, Precision, brief, caveat, days_used, deeds, failures, money, ranges, small_print};
-use super::{RespondPlan, Response, Stance, Task, Verdict};
+use super::{Calendar, Response, Stance, Task, Verdict};
+use crate::model::Parameter;
 use crate::study::words::{counted, grouped, listed};
 use crate::study::{Conclusion, Summary};
 
-pub(super) fn conclusion(plan: &RespondPlan, responses: &[Response<'_>]) -> Conclusion {
-    let finding = Finding { plan, responses, precision: Precision::of(responses.iter()) };
-    let mut stances: Vec<Stance> = Stance::BOTH.into_iter().filter(|&it| finding.under(it).next().is_some()).collect();
-    // The headline is about the stance that gains more, or about the price-maker if neither gains.
-    if let [taker, maker] = stances[..]
-        && finding.largest_gain(taker).is_none_or(|gain| finding.largest_gain(maker) > Some(1.001 * gain))
-    {
-        stances.reverse();
-    }
-    let mut details: Vec<String> = stances[1..].iter().map(|&stance| finding.summary(stance)).collect();
-    let lies = responses.iter().filter(|response| !response.answer.bid.is_truthful());
-    details.extend(lies.map(|response| finding.explain(response)));
-    details.extend(finding.proof());
-    details.push(finding.method());
-    Conclusion {
-        headline: finding.summary(stances[0]) + &small_print(&finding.caveats(stances[0]), &plan.unsearched),
-        tables: vec![finding.table()],
-        details,
-        warnings: finding.warnings(stances[0]),
-        ..Conclusion::default()
-    }
-}
-
-struct Finding<'a> {
-    plan: &'a RespondPlan,
-    responses: &'a [Response<'a>],
-    precision: Precision,
+pub(super) struct Finding<'a> {
+    pub agent: &'a str,
+    pub task: &'a Task,
+    pub calendar: &'a Calendar,
+    pub unsearched: &'a [Parameter],
+    pub limits_offers: bool,
+    pub responses: &'a [Response<'a>],
 }
 
 impl Finding<'_> {
+    pub fn conclusion(&self) -> Conclusion {
+        let mut stances: Vec<Stance> = Stance::BOTH.into_iter().filter(|&it| self.under(it).next().is_some()).collect();
+        // The headline is about the stance that gains more, or about the price-maker if neither gains.
+        if let [taker, maker] = stances[..]
+            && self.largest_gain(taker).is_none_or(|gain| self.largest_gain(maker) > Some(1.001 * gain))
+        {
+            stances.reverse();
+        }
+        let Some((&first, others)) = stances.split_first() else { return Conclusion::default() };
+        let mut details: Vec<String> = others.iter().map(|&stance| self.summary(stance)).collect();
+        let lies = self.responses.iter().filter(|response| !response.answer.bid.is_truthful());
+        details.extend(lies.map(|response| self.explain(response)));
+        details.extend(self.proof());
+        details.push(self.method());
+        Conclusion {
+            headline: self.summary(first) + &small_print(&self.caveats(first), self.unsearched),
+            tables: vec![self.table()],
+            details,
+            warnings: self.warnings(first),
+            ..Conclusion::default()
+        }
+    }
+
     fn under(&self, stance: Stance) -> impl Iterator<Item = &Response<'_>> {
         self.responses.iter().filter(move |response| response.view.stance == stance)
     }
@@ -50,7 +54,7 @@ impl Finding<'_> {
     fn summary(&self, stance: Stance) -> String {
         let outcome = |response: &Response<'_>| {
             let rule = response.view.rule;
-            let size = self.precision.dollars(response.answer.gain.mean.abs());
+            let size = response.dollars(response.answer.gain.mean.abs());
             match response.verdict() {
                 Verdict::Gains => format!("gains {size} a day under {rule}"),
                 Verdict::Loses if response.space.is_none() => format!("loses {size} a day under {rule}"),
@@ -59,19 +63,19 @@ impl Finding<'_> {
                 Verdict::Loses | Verdict::Unclear => format!("has no clear gain under {rule}"),
             }
         };
-        let how = match &self.plan.task {
+        let how = match self.task {
             Task::Search { .. } => "with the best lie found".into(),
             Task::Try(bid) => format!("bidding {}", brief(bid)),
         };
         let outcomes: Vec<String> = self.under(stance).map(outcome).collect();
-        format!("As a {} {how}, {} {}.", stance.name(), self.plan.agent, listed(&outcomes))
+        format!("As a {} {how}, {} {}.", stance.name(), self.agent, listed(&outcomes))
     }
 
     /// One clause for the rules whose gains rest on the same things.
     fn caveats(&self, stance: Stance) -> Vec<String> {
         let mut alike: Vec<(String, Vec<String>)> = Vec::new();
         for response in self.gaining(stance) {
-            let Some(caveat) = caveat(response, self.plan.limits_offers) else { continue };
+            let Some(caveat) = caveat(response, self.limits_offers) else { continue };
             let rule = response.view.rule.to_string();
             match alike.iter_mut().find(|(known, _)| *known == caveat) {
                 Some((_, rules)) => rules.push(rule),
@@ -82,13 +86,14 @@ impl Finding<'_> {
     }
 
     fn table(&self) -> Summary {
-        let is_sampled = !self.plan.calendar.is_exact();
-        let is_tried = matches!(self.plan.task, Task::Try(_));
+        let is_sampled = !self.calendar.is_exact();
+        let is_tried = matches!(self.task, Task::Try(_));
         let differs = |response: &Response<'_>| {
             response.answer.without_scarcity().is_some_and(|harmless| harmless.bid != response.answer.bid)
         };
         let shows_harmless = self.responses.iter().any(differs);
-        let amount = |value: f64| self.precision.amount(value);
+        let precision = Precision::of(self.responses.iter());
+        let amount = |value: f64| precision.amount(value);
         let row = |response: &Response<'_>| {
             let Response { view, answer, .. } = response;
             let mut row = vec![view.stance.name().into(), view.rule.to_string()];
@@ -107,7 +112,7 @@ impl Finding<'_> {
         header.extend(shows_harmless.then_some("no scarcity"));
         header.push("bid");
         Summary {
-            title: format!("Profit of {} in $ per day", self.plan.agent),
+            title: format!("Profit of {} in $ per day", self.agent),
             header: header.into_iter().map(String::from).collect(),
             rows: Stance::BOTH.into_iter().flat_map(|stance| self.under(stance)).map(row).collect(),
         }
@@ -115,7 +120,7 @@ impl Finding<'_> {
 
     fn explain(&self, response: &Response<'_>) -> String {
         let Response { view, answer, agent, .. } = response;
-        let dollars = |value: f64| self.precision.dollars(value);
+        let dollars = |value: f64| response.dollars(value);
         let matters = |part: f64| part.abs() > answer.best.rounding().max(1e-4 * answer.gain.mean.abs());
         let parts = match answer.split() {
             Some(split) => vec![
@@ -133,7 +138,7 @@ impl Finding<'_> {
         text +=
             &if parts.is_empty() { "That changes nothing.".into() } else { format!("That earns {}.", listed(&parts)) };
         match answer.gain.interval() {
-            _ if self.plan.calendar.is_exact() => {}
+            _ if self.calendar.is_exact() => {}
             Some((low, high)) => text += &format!(" The gain's 95% interval is {} to {}.", dollars(low), dollars(high)),
             None => text += " One day gives no standard error.",
         }
@@ -183,15 +188,15 @@ impl Finding<'_> {
     }
 
     fn method(&self) -> String {
-        let Task::Search { space, .. } = &self.plan.task else {
-            return format!("The bid was scored on {}.", counted(self.plan.calendar.score.count, "day"));
+        let Task::Search { space, .. } = self.task else {
+            return format!("The bid was scored on {}.", counted(self.calendar.score.count, "day"));
         };
         let fewest = self.responses.iter().map(|response| response.answer.candidates).min().unwrap_or(0);
         format!(
             "The search tried at least {} for each row, with {}. {} A search can miss a lie, so finding none is no proof.",
             counted(fewest as u64, "bid"),
             ranges(space),
-            days_used(&self.plan.calendar, self.responses)
+            days_used(self.calendar, self.responses)
         )
     }
 
@@ -211,24 +216,24 @@ impl Finding<'_> {
             if let Some(shortage) = answer.best.added_shortage(&answer.truthful) {
                 let harmless = answer.without_scarcity().filter(|harmless| !harmless.bid.is_truthful());
                 let other = harmless.map_or(String::new(), |harmless| {
-                    let gain = self.precision.dollars(harmless.gain.mean);
+                    let gain = response.dollars(harmless.gain.mean);
                     format!(" Of the bids tried that cause none, {} gains most: {gain} a day.", brief(&harmless.bid))
                 });
                 warnings.push(format!("The bid {view} causes a shortage of {} MWh a day.{other}", mwh(shortage)));
             }
             let is_unsaid = view.stance != in_headline || response.verdict() != Verdict::Gains;
-            let loopholes = caveat(&Response { space: None, ..*response }, self.plan.limits_offers);
+            let loopholes = caveat(&Response { space: None, ..*response }, self.limits_offers);
             warnings.extend(loopholes.filter(|_| is_unsaid).map(|caveat| format!("The gain {view} {caveat}.")));
         }
         if let Some(short) = self.responses.iter().map(|it| it.answer.truthful.shortage_mwh).find(|&mwh| mwh > 1e-6) {
             warnings.push(format!(
                 "Even with {} truthful there is a shortage of {} MWh a day.",
-                self.plan.agent,
+                self.agent,
                 mwh(short)
             ));
         }
         warnings.extend(failures(&self.responses[0]));
-        if self.plan.calendar.overlaps && matches!(self.plan.task, Task::Search { .. }) {
+        if self.calendar.overlaps && matches!(self.task, Task::Search { .. }) {
             warnings.push(OVERLAP.into());
         }
         warnings

@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use super::baseline::offers_per_day;
 use super::climb::Climb;
+use super::days::offers_per_day;
 use super::landscape::Landscape;
 use super::ledger::{Aim, CandidateId, Ledger};
 use super::levels::Hints;

@@ -8,7 +8,7 @@ use super::baseline::{Baseline, Baselines, Dispatch, lock};
 use super::{Days, Score, Stance, View};
 use crate::error::Result;
 use crate::market::{Account, Prices, Rule, SelfScheduler, Uplift};
-use crate::model::{AgentId, Bid, StrategySpec, TiSlice, UnitId};
+use crate::model::{AgentId, Bid, UnitId};
 use crate::solver::SolverCounts;
 use crate::study::Lab;
 use crate::world::{Date, Day};
@@ -27,18 +27,10 @@ pub(crate) struct Trial<'a> {
     pub days: Days,
     pub(super) agent: AgentId,
     baselines: Arc<Baselines>,
-    work: Mutex<SolverCounts>,
+    pub(super) work: Mutex<SolverCounts>,
 }
 
 impl<'a> Trial<'a> {
-    /// `strategies` has one for every agent. The agent's own is not used.
-    pub fn new(lab: &'a Lab, agent: AgentId, strategies: &TiSlice<AgentId, StrategySpec>, days: Days) -> Result<Self> {
-        let mut strategies = strategies.to_vec();
-        strategies[agent] = StrategySpec::truthful();
-        let baselines = Baselines::play(lab, &strategies, days)?;
-        Ok(Self { work: Mutex::new(baselines.work), ..Self::against(lab, agent, Arc::new(baselines)) })
-    }
-
     /// On days that were played before, with this agent truthful.
     pub(super) fn against(lab: &'a Lab, agent: AgentId, baselines: Arc<Baselines>) -> Self {
         Self { lab, days: baselines.days, agent, baselines, work: Mutex::default() }

@@ -28,9 +28,15 @@ impl Precision {
     pub fn amount(self, value: f64) -> String {
         grouped(value, self.0)
     }
+}
 
-    pub fn dollars(self, value: f64) -> String {
-        if value.abs() < 10.0 { money(value) } else { format!("${}", self.amount(value)).replace("$-", "-$") }
+impl Response<'_> {
+    /// An amount for a sentence about this response, with no more digits than its gain deserves.
+    pub fn dollars(&self, value: f64) -> String {
+        match Precision::of([self].into_iter()).amount(value) {
+            _ if value.abs() < 10.0 => money(value),
+            amount => format!("${amount}").replace("$-", "-$"),
+        }
     }
 }
 
@@ -86,9 +92,10 @@ pub(crate) fn caveat(response: &Response<'_>, limits_offers: bool) -> Option<Str
         Loophole::SurplusPrice => "the surplus price (limit offers with --rulebook typical)",
         Loophole::FreeStart => "a free start (fix it with --set market.start=expected)",
     };
+    let tidy = |end: f64| (end * 1e9).round() / 1e9;
     let mut gaps: Vec<String> = response.answer.loopholes().iter().map(|it| loophole(it).into()).collect();
     if let Some((axis, _, wider)) = response.space.and_then(|space| space.edges(&response.answer.bid).next()) {
-        let flag = format!("--search {}={}..{}", axis.name(), wider.low, wider.high);
+        let flag = format!("--search {}={}..{}", axis.name(), tidy(wider.low), tidy(wider.high));
         let or = if limits_offers || !gaps.is_empty() { "" } else { ", or limit offers with --rulebook typical" };
         gaps.push(format!("the edge of the searched range (widen it with {flag}{or})"));
     }

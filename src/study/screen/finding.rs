@@ -27,7 +27,7 @@ impl<'a> Finding<'a> {
 
         let mut tables = vec![self.overview(precision)];
         let paying = self.in_order().filter(|ranking| ranking.rows.iter().any(|row| row.gain() > 0.0));
-        tables.extend(paying.map(|ranking| self.leaders(ranking, precision)));
+        tables.extend(paying.map(|ranking| self.leaders(ranking)));
         let mut details: Vec<String> = self.rankings.iter().filter_map(against_the_index).collect();
         details.push(format!(
             "Each agent lies alone. {} A search can miss a lie, so finding none is no proof, except where it says proved.",
@@ -36,7 +36,7 @@ impl<'a> Finding<'a> {
         let failed = self.rankings[0].rows.iter().filter_map(|row| failures(&row.response)).take(MOST_NAMED);
         let mut warnings: Vec<String> = self.in_order().filter_map(resting).chain(failed).collect();
         warnings.extend(self.calendar.overlaps.then(|| OVERLAP.into()));
-        Conclusion { headline: self.headline(leader, precision), tables, details, warnings, ..Conclusion::default() }
+        Conclusion { headline: self.headline(leader), tables, details, warnings, ..Conclusion::default() }
     }
 
     /// The price-takers first.
@@ -46,7 +46,7 @@ impl<'a> Finding<'a> {
     }
 
     /// How many gain in the stance of the `leader`, which has the largest clear gain of all.
-    fn headline(&self, leader: Option<&Row<'_>>, precision: Precision) -> String {
+    fn headline(&self, leader: Option<&Row<'_>>) -> String {
         let agents = counted(self.rankings[0].rows.len() as u64, "agent");
         let Some(leader) = leader else {
             return match self.rankings.iter().all(|ranking| ranking.count(Verdict::Proved) == ranking.rows.len()) {
@@ -65,11 +65,11 @@ impl<'a> Finding<'a> {
         let counts: Vec<String> = self.rankings.iter().filter(|it| it.view.stance == view.stance).map(count).collect();
         let caveat = caveat(&leader.response, self.limits_offers).map(|caveat| format!("that gain {caveat}"));
         format!(
-            "Of {agents}, lying as a {} pays {}, and pays {} most: {} a day under {}.{}",
+            "Of {agents} as {}s, the number that gain by lying is {}, led by {} with {} a day under {}.{}",
             view.stance.name(),
             listed(&counts),
             leader.suspect.name,
-            precision.dollars(leader.gain()),
+            leader.response.dollars(leader.gain()),
             view.rule,
             small_print(caveat.as_slice(), self.unsearched)
         )
@@ -96,9 +96,10 @@ impl<'a> Finding<'a> {
         }
     }
 
-    fn leaders(&self, ranking: &Ranking<'_>, precision: Precision) -> Summary {
+    fn leaders(&self, ranking: &Ranking<'_>) -> Summary {
         let is_sampled = !self.calendar.is_exact();
         let shown: Vec<&Row<'_>> = ranking.rows.iter().filter(|row| row.gain() > 0.0).take(MOST_ROWS).collect();
+        let precision = Precision::of(shown.iter().map(|row| &row.response));
         let per_mw_decimals =
             if shown.iter().filter_map(|row| row.gain_per_mw()).any(|it| it >= 100.0) { 0 } else { 2 };
         let optional = |value: Option<f64>, decimals| value.map_or("-".into(), |value| grouped(value, decimals));
@@ -141,7 +142,7 @@ fn against_the_index(ranking: &Ranking<'_>) -> Option<String> {
     let missed = some_of(ranking.gainers().filter(|row| !row.is_pivotal()));
     let flagged = some_of(ranking.rows.iter().filter(|row| row.is_pivotal() && !row.gains()));
     let faults: Vec<String> = [
-        missed.map(|agents| format!("clears {agents} with a clear gain")),
+        missed.map(|agents| format!("passes {agents} with a clear gain")),
         flagged.map(|agents| format!("flags {agents} without one")),
     ]
     .into_iter()

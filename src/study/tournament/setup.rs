@@ -10,7 +10,6 @@ use crate::market::Rule;
 use crate::strategy::BestResponse;
 use crate::study::Lab;
 use crate::study::options::agents_named;
-use crate::study::respond::StandingBids;
 use crate::study::shortage::ShortagePrice;
 use crate::study::size::{LongFile, announce, mean_length};
 
@@ -60,7 +59,7 @@ pub(super) fn set_up(lab: &Lab, options: Request) -> Result<Tournament> {
         for spec in specs.into_iter().filter(|spec| BestResponse::is(spec)) {
             search_days += lab.search_days(index, spec)?;
             if !scenario.is_noisy() && scenario.demand.samples.len() > 1 {
-                searched_samples = searched_samples.max(StandingBids::days_seen(lab, index, spec)?);
+                searched_samples = searched_samples.max(lab.samples_searched(index, spec)?);
             }
         }
     }
