@@ -6,6 +6,7 @@ use super::market::ScenarioFlags;
 use super::outcome::Outcome;
 use super::terminal;
 use crate::error::Result;
+use crate::input::Reading;
 use crate::model::{Forecast, IntervalId, Scenario, WindowLength};
 use crate::solver::{Method, Solver};
 use crate::strategy::Registry;
@@ -33,6 +34,11 @@ impl Flags {
         let (peak, capacity) = (peak_mw(&scenario), scenario.generators.iter().map(|unit| unit.capacity_mw()).sum());
         if !self.quiet {
             terminal::say(&terminal::table(&describe(&scenario, peak, capacity)));
+            for Reading { file, facts } in loaded.readings {
+                let rows = facts.into_iter().map(|(topic, fact)| vec![topic.into(), fact]).collect();
+                let summary = Summary { title: format!("How {file} was read:"), header: Vec::new(), rows };
+                terminal::say(&format!("\n{}", terminal::table(&summary)));
+            }
         }
         if peak > capacity {
             let (peak, capacity) = (grouped(peak, 1), grouped(capacity, 1));

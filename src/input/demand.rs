@@ -1,8 +1,7 @@
 //! The `[demand]` and `[forecast]` tables.
 
-use super::load;
+use super::load::{self, LoadFile, Loads, Sample};
 use super::node::{ANY_MW, Node, Value};
-use super::place::Place;
 use super::sources::Sources;
 use super::text::trimmed;
 use crate::error::Result;
@@ -12,24 +11,6 @@ use crate::model::{Demand, Forecast, MarketDesign, Network, Profile, WindowLengt
 pub(super) const KEYS: &[&str] = &["mw", "file", "noise", "cut_into_days"];
 /// The largest relative error of demand or of a forecast step.
 const MAX_SPREAD: f64 = 10.0;
-
-/// Demand as it was written: only at the buses that have any.
-pub(super) struct Loads {
-    pub buses: Vec<(String, Place)>,
-    /// Never empty, and none is empty.
-    pub samples: Vec<Sample>,
-    /// Where a series was cut into days, the intervals in each before its look-ahead.
-    pub day_length: Option<usize>,
-    /// Whether it is one series with dates.
-    pub dated: bool,
-}
-
-pub(super) struct Sample {
-    /// What a message calls it.
-    pub label: String,
-    pub place: Place,
-    pub profile: Profile,
-}
 
 pub(super) fn read_loads(
     table: &Node,
@@ -41,8 +22,9 @@ pub(super) fn read_loads(
     let loads = match (table.get("mw"), table.get("file")) {
         (Some(mw), None) => read_inline(mw)?,
         (None, Some(path)) => {
-            let source = sources.table("file", path)?;
-            load::read(&source, columns, market.interval_minutes, known_buses, sources)?
+            let file = &sources.table("file", path)?;
+            let interval_minutes = market.interval_minutes;
+            load::read(&LoadFile { file, maps: columns, interval_minutes, known_buses, is_shape: false }, sources)?
         }
         (Some(_), Some(path)) => return Err(path.error("demand has both mw and file. Keep one")),
         (None, None) => {
@@ -87,7 +69,7 @@ fn read_inline(mw: &Node) -> Result<Loads> {
         buses: series.into_iter().map(|(name, _, node, _)| (name, node.place.clone())).collect(),
         samples: vec![Sample { label: "the demand".into(), place: mw.place.clone(), profile }],
         day_length: None,
-        dated: false,
+        local_times: None,
     })
 }
 

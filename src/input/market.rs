@@ -1,6 +1,6 @@
 //! The `[market]` table, and the limits on a market's size.
 
-use super::demand::Loads;
+use super::load::Loads;
 use super::node::{ANY_PRICE, Node, Value};
 use crate::error::Result;
 use crate::model::limits::{MAX_DAY_CELLS, MAX_INTERVALS, MAX_PRICE, MAX_WINDOW, MAX_WINDOW_CELLS};

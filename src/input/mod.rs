@@ -1,11 +1,10 @@
 //! Files in, a validated model out.
 //!
 //! Bytes become text (`text`), text becomes a tree whose values remember where they were written
-//! (`parse`, `node`), CSV rows and `--set` flags join that tree, and one set of checks turns it into a model.
+//! (`parse`, `node`), rows of tables (`table`, `load`) and `--set` flags join that tree, and one set of checks turns it into a model.
 
 mod agent;
 mod builtin;
-mod csv;
 mod demand;
 mod files;
 mod flexible_loads;
@@ -25,6 +24,7 @@ mod rulebook;
 mod scenario;
 mod sources;
 mod storage;
+mod table;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -41,4 +41,4 @@ pub(crate) use request::Request;
 #[cfg(test)]
 pub(crate) use request::{load_scenario, parse_scenario};
 pub(crate) use scenario::Loaded;
-pub(crate) use sources::SourceFile;
+pub(crate) use sources::{Reading, SourceFile};

@@ -24,6 +24,14 @@ impl Place {
         }
     }
 
+    /// The whole of the file that this is a line of.
+    pub fn file(&self) -> Self {
+        match self {
+            Self::Line(file, _) => Self::File(file.clone()),
+            _ => self.clone(),
+        }
+    }
+
     /// One `step` further into a program's data.
     pub fn within(&self, step: &str) -> Self {
         Self::Key(format!("{self}{step}").into())

@@ -4,15 +4,15 @@ use super::agent::assign_strategies;
 use super::format::check_format;
 use super::node::{Node, Value};
 use super::overrides::Override;
-use super::sources::{Document, SourceFile, Sources};
+use super::sources::{Document, Reading, SourceFile, Sources};
+use super::table::{FLEXIBLE_LOADS, GENERATORS, LINES, Layout, STORAGE, read_rows};
 use super::units::UnitTables;
-use super::{csv, demand, market, network, rulebook, warnings};
+use super::{demand, market, network, rulebook, warnings};
 use crate::error::Result;
 use crate::model::Scenario;
-use crate::model::limits::{MAX_GENERATORS, MAX_LINES};
 use crate::strategy::Registry;
 
-const SYSTEM_KEYS: &[&str] = &["generators", "lines", "ramp_scale"];
+const SYSTEM_KEYS: &[&str] = &["generators", "storage", "flexible_loads", "lines", "ramp_scale"];
 const FORECAST_KEYS: &[&str] = &["sigma", "table"];
 const KEYS: &[&str] = &[
     "format",
@@ -38,6 +38,14 @@ pub(crate) struct Loaded {
     pub warnings: Vec<String>,
     /// The scenario itself, then every file that it names.
     pub files: Vec<SourceFile>,
+    /// How each table was read.
+    pub readings: Vec<Reading>,
+}
+
+impl From<Scenario> for Loaded {
+    fn from(scenario: Scenario) -> Self {
+        Self { scenario, warnings: Vec::new(), files: Vec::new(), readings: Vec::new() }
+    }
 }
 
 pub(super) fn assemble(
@@ -61,29 +69,30 @@ pub(super) fn assemble(
     let system = root.section("system", SYSTEM_KEYS)?;
     let demand_table = root.section("demand", demand::KEYS)?;
     let forecast_table = root.section("forecast", FORECAST_KEYS)?;
-    let columns = root.section("columns", &["generators", "lines", "demand"])?;
+    let columns = root.section("columns", &["generators", "storage", "flexible_loads", "lines", "demand"])?;
 
-    let mut gather = |key: &str, layout: &'static csv::Layout, limit: usize| {
-        let from_file = system.get(layout.key).map(|path| csv::read_rows(layout, limit, path, &columns, &mut sources));
+    let mut market = market::read(&market_table)?;
+    let mut gather = |key: &str, layout: &'static Layout| {
+        let from_file =
+            system.get(layout.key).map(|path| read_rows(layout, path, &columns, market.hours(), &mut sources));
         let mut rows = from_file.transpose()?.unwrap_or_default();
         match root.remove(key) {
             Some(Node { value: Value::List(inline), .. }) => rows.extend(inline),
             Some(other) => return Err(other.wrong(key, &format!("Begin each {key} with [[{key}]], in two brackets"))),
             None => {}
         }
-        match rows.get(limit) {
-            Some(row) => Err(row.error(format!("there are more than {limit} {}, which is the limit", layout.key))),
+        let Layout { key: table, most_rows, .. } = layout;
+        match rows.get(*most_rows) {
+            Some(row) => Err(row.error(format!("there are more than {most_rows} {table}, which is the limit"))),
             None => Ok(rows),
         }
     };
-    let generators = gather("generator", &csv::GENERATORS, MAX_GENERATORS)?;
-    let mut lines = gather("line", &csv::LINES, MAX_LINES)?;
-    let mut inline = |key: &str| match root.remove(key) {
-        Some(Node { value: Value::List(tables), .. }) => Ok(tables),
-        Some(other) => Err(other.wrong(key, &format!("Begin each {key} with [[{key}]], in two brackets"))),
-        None => Ok(Vec::new()),
+    let mut units = UnitTables {
+        generators: gather("generator", &GENERATORS)?,
+        storage: gather("storage", &STORAGE)?,
+        flexible_loads: gather("flexible_load", &FLEXIBLE_LOADS)?,
     };
-    let mut units = UnitTables { generators, storage: inline("storage")?, flexible_loads: inline("flexible_load")? };
+    let mut lines = gather("line", &LINES)?;
     overrides_of(Some("generator")).try_for_each(|change| change.apply_to_units(&mut units.generators))?;
     overrides_of(Some("storage")).try_for_each(|change| change.apply_to_units(&mut units.storage))?;
     overrides_of(Some("flexible_load")).try_for_each(|change| change.apply_to_units(&mut units.flexible_loads))?;
@@ -92,7 +101,6 @@ pub(super) fn assemble(
         return Err(root.error("there are no generators. Add a [[generator]] table, or name a CSV file in [system]"));
     }
 
-    let mut market = market::read(&market_table)?;
     let lines = network::read_lines(&lines)?;
     let known_buses = network::named_buses(&lines, units.all());
     let loads = demand::read_loads(&demand_table, &columns, &market, &known_buses, &mut sources)?;
@@ -112,7 +120,7 @@ pub(super) fn assemble(
     let strategies = root.remove("strategies").unwrap_or_else(|| Node::empty_table(&root.place));
     assign_strategies(&mut scenario, strategies, overrides_of(Some("strategies")), registry, &mut sources)?;
     sources.warnings.extend(warnings::of_scenario(&scenario));
-    Ok(Loaded { scenario, warnings: sources.warnings, files: sources.files })
+    Ok(Loaded { scenario, warnings: sources.warnings, files: sources.files, readings: sources.readings })
 }
 
 /// Names the table of a key that was written without it. `generators` and `lines` are left to the spelling hint.

@@ -23,6 +23,30 @@ pub(crate) struct SourceFile {
     pub sha256: String,
 }
 
+/// How a table was read, for `check` to print.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Reading {
+    pub file: String,
+    /// Each is a topic, and what was decided about it.
+    pub facts: Vec<(&'static str, String)>,
+}
+
+impl Reading {
+    pub(super) fn new(place: &Place) -> Self {
+        Self { file: place.file().to_string(), facts: Vec::new() }
+    }
+
+    pub(super) fn add(&mut self, topic: &'static str, fact: String) {
+        self.facts.push((topic, fact));
+    }
+}
+
+/// A file that may be text or a workbook.
+pub(super) struct RawFile {
+    pub place: Place,
+    pub bytes: Vec<u8>,
+}
+
 /// Where relative paths start.
 #[derive(Clone)]
 pub(super) enum Folder {
@@ -43,12 +67,19 @@ pub(super) struct Sources {
     pub folder: Folder,
     pub files: Vec<SourceFile>,
     pub warnings: Vec<String>,
+    pub readings: Vec<Reading>,
     pub copies: Option<InputFiles>,
 }
 
 impl Default for Sources {
     fn default() -> Self {
-        Self { folder: Folder::Disk(PathBuf::new()), files: Vec::new(), warnings: Vec::new(), copies: None }
+        Self {
+            folder: Folder::Disk(PathBuf::new()),
+            files: Vec::new(),
+            warnings: Vec::new(),
+            readings: Vec::new(),
+            copies: None,
+        }
     }
 }
 
@@ -61,7 +92,7 @@ impl Sources {
     pub fn open(&mut self, what: &str, origin: &Origin, compiled_in: &'static Dir<'static>) -> Result<Document> {
         let (name, root) = match origin {
             Origin::Named(written) => return self.document(what, written, None, compiled_in),
-            Origin::Toml { name, text } => (name, Node::parse(&self.record(name, name, text.as_bytes())?)?),
+            Origin::Toml { name, text } => (name, self.parse(name, name, text.as_bytes().into())?),
             Origin::Tree { name, tree } => (name, Node::from_tree(tree, &Place::Key(name.as_str().into()), 0)?),
         };
         Ok(Document { name: name.clone(), root, folder: Folder::Disk(PathBuf::new()) })
@@ -79,17 +110,17 @@ impl Sources {
         let path = self.locate(written, named_at.is_none_or(Place::is_flag));
         if let Some(path) = path.as_ref().filter(|path| self.is_readable(path)) {
             let bytes = self.read(path, MAX_TOML_BYTES).map_err(located)?;
-            let source = self.record(written, &path.to_string_lossy(), &bytes)?;
+            let root = self.parse(written, &path.to_string_lossy(), bytes)?;
             let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
             let folder = Folder::Disk(path.parent().map(Path::to_owned).unwrap_or_default());
-            return Ok(Document { name, root: Node::parse(&source)?, folder });
+            return Ok(Document { name, root, folder });
         }
         let known = builtins(compiled_in);
         if let Some(builtin) = known.iter().find(|builtin| builtin.name == written) {
             self.warnings.extend(unused_edit(builtin).filter(|_| named_at.is_none()));
-            let source = self.record(written, written, builtin.text.as_bytes())?;
+            let root = self.parse(written, written, builtin.text.as_bytes().into())?;
             let folder = Folder::Builtin(compiled_in);
-            return Ok(Document { name: written.into(), root: Node::parse(&source)?, folder });
+            return Ok(Document { name: written.into(), root, folder });
         }
         let path = path.unwrap_or_else(|| written.into());
         Err(located(Error::input(if path.is_dir() && !written.is_empty() {
@@ -104,24 +135,28 @@ impl Sources {
     }
 
     /// Reads the table whose path is the value of `key`.
-    pub fn table(&mut self, key: &str, node: &Node) -> Result<Source> {
+    pub fn table(&mut self, key: &str, node: &Node) -> Result<RawFile> {
         let written = node.text(key)?;
         if let Folder::Builtin(folder) = self.folder
             && let Some(file) = folder.get_file(written).filter(|_| !node.place.is_flag())
         {
-            return self.record(written, written, file.contents());
+            return Ok(self.record(written, written, file.contents().into()));
         }
         let path = self.locate(written, node.place.is_flag()).unwrap_or_else(|| written.into());
         let bytes = self.read(&path, MAX_FILE_BYTES).map_err(|error| {
             node.error(format!("{key} = {}: {error}. Paths start at the scenario's folder", quoted(written)))
         })?;
-        self.record(written, &path.to_string_lossy(), &bytes)
+        Ok(self.record(written, &path.to_string_lossy(), bytes))
     }
 
     /// Reads a case or a load shape named on the command line.
-    pub fn file(&mut self, path: &Path) -> Result<Source> {
+    pub fn file(&mut self, path: &Path) -> Result<RawFile> {
         let shown = path.to_string_lossy();
-        self.record(&shown, &shown, &read_bytes(path, MAX_TOML_BYTES)?)
+        Ok(self.record(&shown, &shown, read_bytes(path, MAX_TOML_BYTES)?))
+    }
+
+    pub fn decode(&mut self, file: &RawFile) -> Result<Source> {
+        Ok(Source { text: decode(&file.bytes, &file.place, &mut self.warnings)?, place: file.place.clone() })
     }
 
     /// A path typed on the command line may also start at the working folder, and a scenario
@@ -144,13 +179,17 @@ impl Sources {
         self.copies.as_ref().map_or_else(|| read_bytes(path, limit), |copies| copies.read(path, limit))
     }
 
-    fn record(&mut self, written: &str, shown: &str, bytes: &[u8]) -> Result<Source> {
-        let sha256 = Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+    fn parse(&mut self, written: &str, shown: &str, bytes: Vec<u8>) -> Result<Node> {
+        let file = self.record(written, shown, bytes);
+        Node::parse(&self.decode(&file)?)
+    }
+
+    fn record(&mut self, written: &str, shown: &str, bytes: Vec<u8>) -> RawFile {
+        let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
         let file = SourceFile { path: written.into(), sha256 };
         if !self.files.contains(&file) {
             self.files.push(file);
         }
-        let place = Place::File(shown.into());
-        Ok(Source { text: decode(bytes, &place, &mut self.warnings)?, place })
+        RawFile { place: Place::File(shown.into()), bytes }
     }
 }

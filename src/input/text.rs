@@ -7,8 +7,8 @@ use crate::error::Result;
 
 /// The first bytes of files that people mistake for text, and what to do with each.
 const NOT_TEXT: [(&[u8], &str); 7] = [
-    (b"PK\x03\x04", "a workbook or a zip archive. Save the sheet as CSV, or unpack the archive"),
-    (b"\xD0\xCF\x11\xE0", "an Excel workbook. Save the sheet as CSV"),
+    (b"PK\x03\x04", "a workbook or a zip archive, and not text. Unpack it, or name it as a table in a scenario"),
+    (b"\xD0\xCF\x11\xE0", "an Excel workbook, and not text. Name it as a table in a scenario"),
     (b"\x1F\x8B", "compressed with gzip. Unpack it first"),
     (b"MATLAB 5.0", "a binary MAT-file. Write it as a .m file with MATPOWER's savecase"),
     (b"{\\rtf", "rich text. Save it as plain text"),
@@ -27,7 +27,14 @@ pub(super) fn decode(bytes: &[u8], file: &Place, warnings: &mut Vec<String>) -> 
         return Err(file.error(format!("this file is {what}")));
     }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
-    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let (mut text, mut damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let mut guessed = None;
+    if encoding == UTF_8 && damaged {
+        let legacy = Legacy::decode(&bytes[mark..]);
+        text = legacy.text.into();
+        guessed = Some(legacy.first_guess);
+        damaged = false;
+    }
     // DOS programs end a file with Ctrl-Z, and a file saved twice may have two byte-order marks.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
@@ -42,17 +49,41 @@ pub(super) fn decode(bytes: &[u8], file: &Place, warnings: &mut Vec<String>) -> 
     if let Some((place, _)) = first_line_with(|c| c == '\0') {
         return Err(place.error("this file holds binary data. Save it as UTF-8 text"));
     }
-    if encoding == WINDOWS_1252
-        && let Some((place, line)) = first_line_with(|c| !c.is_ascii())
+    if let Some(guess) = guessed
+        && let Some((index, line)) = text.lines().enumerate().find(|(_, line)| line.contains(guess))
     {
-        let word = line.split([',', ';', '\t', ' ', '"']).find(|word| !word.is_ascii()).unwrap_or(line);
+        let word = line.split([',', ';', '\t', ' ', '"']).find(|word| word.contains(guess)).unwrap_or(line);
         warnings.push(format!(
-            "{place}: the file is not UTF-8, so it was read as Windows-1252, which gives {}. \
-             If that is wrong, save it as UTF-8",
+            "{}: this is not UTF-8, so it was read as Windows-1252, which gives {}. \
+             If that is wrong, save the file as UTF-8",
+            file.line(index + 1),
             quoted(word)
         ));
     }
     Ok(text)
+}
+
+/// Text in Windows-1252, or in UTF-8 with a few bytes of it, as when a name is pasted in from another file.
+struct Legacy {
+    text: String,
+    /// The first character that was not UTF-8.
+    first_guess: char,
+}
+
+impl Legacy {
+    fn decode(bytes: &[u8]) -> Self {
+        /// Windows-1252 makes valid UTF-8 by chance, but for fewer than one in this many of its letters.
+        const CHANCE: usize = 10;
+        let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+        let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+        let stray: String = bytes.utf8_chunks().map(|chunk| legacy(chunk.invalid())).collect();
+        let text = if valid * CHANCE < stray.chars().count() {
+            legacy(bytes).into()
+        } else {
+            bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
+        };
+        Self { text, first_guess: stray.chars().next().unwrap_or_default() }
+    }
 }
 
 /// Without the spaces around it, even those of no width.
@@ -76,7 +107,6 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     match (mostly_zero(0), mostly_zero(1)) {
         (false, true) => UTF_16LE,
         (true, false) => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+        _ => UTF_8,
     }
 }

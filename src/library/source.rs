@@ -134,9 +134,3 @@ impl ScenarioSource {
         }
     }
 }
-
-impl From<Scenario> for Loaded {
-    fn from(scenario: Scenario) -> Self {
-        Self { scenario, warnings: Vec::new(), files: Vec::new() }
-    }
-}

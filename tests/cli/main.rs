@@ -4,6 +4,7 @@ mod bad_input;
 mod browser;
 mod equilibrium;
 mod import;
+mod inputs;
 mod layering;
 mod library;
 mod long_studies;

@@ -4,11 +4,11 @@ use std::fmt::{Display, Write};
 
 use super::Imported;
 use crate::error::{Error, Result};
-use crate::input::csv::{GENERATORS, LINES, LIST_MARK, Layout, STEP_MARK, needs_text_mark};
 use crate::input::node::{Node, Value};
 use crate::input::place::{Place, number_text, some_of};
 use crate::input::scenario::assemble;
 use crate::input::sources::{Document, Sources};
+use crate::input::table::{GENERATORS, LINES, LIST_MARK, Layout, STEP_MARK, key_path, needs_text_mark};
 use crate::input::text::Source;
 use crate::model::limits::MAX_PRICE;
 use crate::model::{Generator, MarketDesign, Scenario};
@@ -200,7 +200,10 @@ fn comment(note: &str) -> String {
 /// A CSV table with the columns that any of `rows` fills.
 fn rows_csv(layout: &Layout, rows: &[Node]) -> Result<String> {
     fn value<'a>(row: &'a Node, key: &str) -> Option<&'a Node> {
-        key.strip_prefix("cost_").map_or_else(|| row.get(key), |part| row.get("cost")?.get(part))
+        match key_path(key) {
+            (key, Some(part)) => row.get(key)?.get(part),
+            (key, None) => row.get(key).filter(|node| !matches!(node.value, Value::Table(_))),
+        }
     }
     let keys = layout.fields.iter().map(|field| field.key);
     let keys: Vec<&str> = keys.filter(|key| rows.iter().any(|row| value(row, key).is_some())).collect();

@@ -44,7 +44,8 @@ pub(crate) struct Imported {
 /// Reads a MATPOWER or PGLib-UC case. What it returns has passed every check of a scenario.
 pub(crate) fn import(path: &Path, options: &ImportOptions) -> Result<Imported> {
     let mut sources = Sources::default();
-    let source = sources.file(path)?;
+    let file = sources.file(path)?;
+    let source = sources.decode(&file)?;
     let mut imported = convert(&source, &path.file_name().unwrap_or_default().to_string_lossy(), options)?;
     imported.notes.extend(sources.warnings);
     Ok(imported)

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::ImportOptions;
 use super::case::Notes;
 use crate::error::{Error, Result, unknown_name};
-use crate::input::load;
+use crate::input::load::{self, LoadFile};
 use crate::input::node::Node;
 use crate::input::place::{Place, number_text};
 use crate::input::sources::Sources;
@@ -94,15 +94,20 @@ fn plain_numbers<'a>(texts: impl Iterator<Item = &'a str>) -> Option<Vec<f64>> {
 /// Bare numbers, one a line or all on one line, or else a load file with one column of values.
 fn read_file(path: &Path, minutes: f64, notes: &mut Notes) -> Result<Vec<f64>> {
     let mut sources = Sources::default();
-    let source = sources.file(path)?;
-    let text = source.text.trim();
+    let file = &sources.file(path)?;
+    let text = Sources::default().decode(file).map_or(String::new(), |source| source.text);
+    let text = text.trim();
     if let Some(factors) = plain_numbers(text.split(if text.contains('\n') { '\n' } else { ',' })) {
         return Ok(factors);
     }
-    let mut loads = load::read(&source, &Node::empty_table(&source.place), minutes, &[], &mut sources)?;
+    let maps = &Node::empty_table(&file.place);
+    let mut loads = load::read(
+        &LoadFile { file, maps, interval_minutes: minutes, known_buses: &[], is_shape: true },
+        &mut sources,
+    )?;
     sources.warnings.into_iter().for_each(|warning| notes.add(warning));
     if loads.samples.len() > 1 || loads.buses.len() > 1 {
-        return Err(source.place.error("a load shape is one series of factors. Remove the other samples or buses"));
+        return Err(file.place.error("a load shape is one series of factors. Remove the other samples or buses"));
     }
     Ok(loads.samples.remove(0).profile.mw)
 }

@@ -1,183 +1,309 @@
-//! Reads the start of each row's interval from whichever columns tell it.
+//! Chooses the columns that tell the time, and reads from them when each row's interval starts.
 
-use super::stamp::{self, DAY, HOUR, MINUTE, Stamp, WrittenDate, whole_number};
+use std::collections::{BTreeSet, HashMap};
+
+use jiff::civil::Date;
+
+use super::stamp::{self, DAY, DateOrder, HOUR, MINUTE, midnight, minutes};
+use super::time_column::{Holds, TimeColumn, is_not, read_count};
 use crate::error::Result;
-use crate::input::csv::{Column, Row, Sheet, squash};
-use crate::input::place::quoted;
+use crate::input::table::{ColumnMap, Columns, Row, Sheet};
 
-/// How a column tells the time.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Dial {
-    /// A timestamp or a time of day.
-    Time,
-    /// A spreadsheet's serial date, or Unix time.
-    Serial,
-    /// The number of an hour.
-    Hour,
-    /// The number of an interval.
-    Interval,
+const TIME_KEYS: [&str; 6] = ["time", "time_ending", "hour_ending", "hour", "interval", "date"];
+const LARGEST_COUNT: i64 = 100_000_000;
+/// The most intervals that a file counts within an hour.
+const FIVE_MINUTE_INTERVALS: i64 = 12;
+
+/// When a row's interval starts.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Moment {
+    /// The row's index in its sheet.
+    pub row: usize,
+    pub date: Option<Date>,
+    /// On the local clock since the date's midnight, or since the start of a series without dates.
+    pub time: i64,
+    /// How far the local clock is ahead of UTC, where the file says.
+    pub offset: Option<i64>,
+}
+
+impl Moment {
+    /// On the local clock, since 1970.
+    pub fn local(&self) -> i64 {
+        self.date.map_or(0, midnight) + self.time
+    }
+
+    pub fn instant(&self) -> i64 {
+        self.local() - self.offset.unwrap_or(0)
+    }
 }
 
 #[derive(Clone, Copy)]
 enum Calendar {
-    Column(usize, Dial),
-    YearMonthDay([usize; 3]),
+    Column(TimeColumn),
+    Parts { year: usize, month: usize, day: usize },
+}
+
+/// The column that says how far into its hour a row is.
+#[derive(Clone, Copy)]
+enum WithinHour {
+    Minute(usize),
+    Interval(TimeColumn),
 }
 
 pub(super) struct Clock {
     pub sample: Option<usize>,
     /// The length of an interval.
     pub step: i64,
-    pub time: Option<(usize, Dial)>,
-    /// Whether the time column gives the end of each interval or hour.
-    pub ending: bool,
+    pub time: Option<TimeColumn>,
     calendar: Option<Calendar>,
-    minute: Option<usize>,
-    /// Whether the time column's heading says UTC, whose clock never changes.
-    pub is_utc: bool,
+    within_hour: Option<WithinHour>,
+    /// Timestamps in UTC beside the local ones, which put the rows in order whatever the clocks do.
+    utc: Option<TimeColumn>,
+    /// A flag or a zone's name that tells the two passes of a repeated hour apart.
+    dst: Option<usize>,
+    /// Whether hour 25 is the repeated one wherever it is listed, as under CAISO's heading.
+    hour_25_repeats: bool,
 }
 
 impl Clock {
-    /// Where no heading names a time, takes the first column of `rest` that holds one.
-    pub fn new(sheet: &Sheet<'_>, first: &Row, found: &[Column], rest: &mut Vec<usize>, minutes: f64) -> Result<Self> {
-        let column = |key: &str| found.iter().find(|column| column.field.key == key).map(|column| column.index);
-        let dial = |index: usize, if_number: Dial| match first.cell(index) {
-            cell if stamp::parse_serial(cell).is_some() => Dial::Serial,
-            cell if hour_number(cell).is_some() && stamp::parse(cell).is_none() => if_number,
-            _ => Dial::Time,
-        };
-        let mut sample = column("sample");
-        let mut calendar = column("date").map(|index| Calendar::Column(index, dial(index, Dial::Time)));
-        match ["year", "month", "day"].map(column) {
-            _ if calendar.is_some() => {}
-            [Some(year), Some(month), Some(day)] => calendar = Some(Calendar::YearMonthDay([year, month, day])),
-            [_, _, Some(day)] if stamp::parse(first.cell(day)).is_some() => {
-                calendar = Some(Calendar::Column(day, Dial::Time));
-            }
-            _ => {}
+    /// Claims the `columns` that tell the time.
+    pub fn new(sheet: &Sheet, columns: &mut Columns, map: &ColumnMap, step: i64) -> Result<Self> {
+        let named = TIME_KEYS.into_iter().filter_map(|key| Some((columns.of(key)?, Some(key))));
+        let unnamed = columns.of("day").into_iter().chain(columns.rest.iter().copied()).map(|index| (index, None));
+        let judge = |(index, key)| TimeColumn::of(sheet, index, &columns.headings[index], key);
+        let mut all: Vec<TimeColumn> = named.chain(unnamed).filter_map(judge).collect();
+        let is_mapped = |column: &TimeColumn| column.key.is_some_and(|key| key != "date" && map.get(key).is_some());
+        if all.iter().any(|column| !column.is_bookkeeping) {
+            all.retain(|column| !column.is_bookkeeping || is_mapped(column));
         }
-        let dials = [
-            ("time", Dial::Interval, false),
-            ("time_ending", Dial::Interval, true),
-            ("hour_ending", Dial::Hour, true),
-            ("hour", Dial::Hour, false),
-            ("interval", Dial::Interval, false),
-        ];
-        let mut named = dials.into_iter().filter_map(|(key, if_number, ending)| {
-            let index = column(key)?;
-            Some((index, dial(index, if_number), ending))
+        all.sort_by_key(|column| {
+            (!is_mapped(column), column.is_utc, rank(column), column.key.is_none() && column.is_ending)
         });
-        let mut time = named.next();
-        let is_bare_date = |index: usize| !first.cell(index).contains(':') && stamp::parse(first.cell(index)).is_some();
-        if let Some((index, Dial::Time, _)) = time.filter(|time| calendar.is_none() && is_bare_date(time.0))
-            && let Some(finer) = named.next()
-        {
-            (calendar, time) = (Some(Calendar::Column(index, Dial::Time)), Some(finer));
-        }
-        let mut claim = |wanted: &dyn Fn(&str) -> bool| {
-            let position = rest.iter().position(|&index| wanted(first.cell(index)))?;
-            Some(rest.remove(position))
+
+        let holding = |wanted: &[Holds]| all.iter().copied().find(|column| wanted.contains(&column.holds));
+        let dates = holding(&[Holds::Dates]);
+        let time = all.iter().copied().find(|column| column.holds != Holds::Dates).or(dates);
+        let calendar = match (dates, ["year", "month", "day"].map(|key| columns.of(key))) {
+            _ if time.is_some_and(|time| matches!(time.holds, Holds::Timestamps | Holds::Dates)) => None,
+            (dates, [Some(year), Some(month), Some(day)]) if dates.is_none_or(|dates| dates.key != Some("date")) => {
+                Some(Calendar::Parts { year, month, day })
+            }
+            _ => dates.or(holding(&[Holds::Timestamps]).filter(|column| !column.is_utc)).map(Calendar::Column),
         };
-        if time.is_none() {
-            time = claim(&|cell| cell.contains(':') && stamp::parse(cell).is_some())
-                .map(|index| (index, Dial::Time, false));
+        if time.is_none() && calendar.is_some() {
+            return Err(sheet.place.error("the rows have dates but no times. Add a column \"hour\" or \"interval\""));
         }
-        let has_date = |cell: &str| stamp::parse(cell).is_some_and(|stamp| stamp.date.is_some());
-        if calendar.is_none() && !time.is_some_and(|time| time.1 == Dial::Serial || has_date(first.cell(time.0))) {
-            calendar =
-                claim(&|cell| has_date(cell) && whole_number(cell).is_none()).map(|i| Calendar::Column(i, Dial::Time));
-            sample = sample.or(column("day").filter(|_| calendar.is_none()));
+        let mut clock = Self {
+            sample: columns.of("sample"),
+            step,
+            time,
+            calendar,
+            within_hour: None,
+            utc: None,
+            dst: columns.of("dst"),
+            hour_25_repeats: time.is_some_and(|time| columns.headings[time.index].whole == "oprhr"),
+        };
+        let intervals = all.iter().copied().find(|column| column.key == Some("interval") && column.is_count());
+        let utc = all.iter().copied().find(|column| column.is_utc && column.holds == Holds::Timestamps);
+        if clock.sample.is_none() && utc.is_none() && !clock.is_dated() {
+            clock.sample = columns.of("day");
         }
-        match (time, calendar) {
-            // The date column holds whole timestamps.
-            (_, Some(Calendar::Column(index, dial))) if time.is_none() => {
-                (time, calendar) = (Some((index, dial, false)), None);
-            }
-            (None, Some(_)) => {
-                let fix = "Add a column \"hour\" or \"interval\"";
-                return Err(sheet.place(&sheet.header).error(format!("the rows have dates but no times. {fix}")));
-            }
-            _ => {}
+        clock.divide_hours(sheet, columns.of("minute"), intervals)?;
+        if let Some(utc) = utc.filter(|utc| time.is_some_and(|time| time.index != utc.index)) {
+            clock.add_utc(utc);
         }
-        let mut ending = time.is_some_and(|time| time.2);
-        if let Some((index, Dial::Hour | Dial::Interval, false)) = time {
-            // Counts start at 1, unless the file has a 0.
-            ending = !sheet.rows().flatten().any(|row| hour_number(row.cell(index)) == Some(0));
-        }
-        let step = (minutes * MINUTE as f64).round() as i64;
-        let heading = time.map_or(String::new(), |time| squash(sheet.header.cell(time.0)));
-        let is_utc = ["utc", "gmt"].iter().any(|zone| heading.contains(zone));
-        let time = time.map(|time| (time.0, time.1));
-        Ok(Self { sample, step, time, ending, calendar, minute: column("minute"), is_utc })
+        clock.check_interval_length(sheet)?;
+        clock.columns().into_iter().for_each(|index| columns.claim(index));
+        Ok(clock)
     }
 
-    pub fn tells_time(&self) -> bool {
-        self.time.is_some()
-    }
-
-    pub fn dial(&self) -> Dial {
-        self.time.map_or(Dial::Interval, |time| time.1)
-    }
-
-    /// `before` is the stamp of the last row of the same sample and bus.
-    pub fn stamp(&self, sheet: &Sheet<'_>, row: &Row, before: Option<Stamp>) -> Result<Stamp> {
-        let Some((index, dial)) = self.time else {
-            return Ok(Stamp { time: before.map_or(0, |before| before.time + self.step), ..Stamp::default() });
+    /// Settles what a column of minutes or of intervals adds to one of hours.
+    fn divide_hours(&mut self, sheet: &Sheet, minutes: Option<usize>, intervals: Option<TimeColumn>) -> Result<()> {
+        let Some(hours) = self.time.filter(|time| time.key.is_some_and(|key| key.starts_with("hour"))) else {
+            return Ok(());
         };
-        let refuse = |column: usize, what: &str| {
-            let (cell, heading) = (quoted(row.cell(column)), quoted(sheet.header.cell(column)));
-            sheet.place(row).error(format!("{cell} in column {heading} is not {what}"))
-        };
-        let count = |column: usize, largest: i64| {
-            let number = hour_number(row.cell(column)).filter(|&number| number <= largest);
-            number.ok_or_else(|| refuse(column, &format!("a whole number up to {largest}. Correct it")))
-        };
-        let written = |column: usize, dial: Dial| {
-            let parse = if dial == Dial::Serial { stamp::parse_serial } else { stamp::parse };
-            parse(row.cell(column)).ok_or_else(|| refuse(column, "a real date or time. Write it like 2024-03-31 14:00"))
-        };
-        let largest = 100_000_000;
-        let (mut stamp, length) = match dial {
-            Dial::Time | Dial::Serial => (written(index, dial)?, self.step),
-            Dial::Interval => (Stamp { time: count(index, largest)? * self.step, ..Stamp::default() }, self.step),
-            Dial::Hour => {
-                let minute = self.minute.map_or(Ok(0), |column| count(column, 59))?;
-                (Stamp { time: count(index, largest)? * HOUR + minute * MINUTE, ..Stamp::default() }, HOUR)
-            }
-        };
-        if self.ending {
-            stamp.time -= length;
+        self.within_hour = minutes.filter(|_| hours.is_count()).map(WithinHour::Minute);
+        let Some(intervals) = intervals.filter(|_| self.within_hour.is_none()) else { return Ok(()) };
+        let same_hour = self.columns();
+        let mut by_hour: HashMap<Vec<&str>, BTreeSet<i64>> = HashMap::new();
+        for row in sheet.rows() {
+            let hour = same_hour.iter().map(|&column| row.cell(column)).collect();
+            by_hour.entry(hour).or_default().extend(stamp::count(row.cell(intervals.index)));
         }
+        let per_hour = by_hour.values().map(BTreeSet::len).max().unwrap_or(0) as i64;
+        let largest = by_hour.values().flatten().max().map_or(0, |largest| largest + i64::from(!intervals.is_ending));
+        if per_hour > 1 && per_hour == largest && largest <= FIVE_MINUTE_INTERVALS {
+            if per_hour * self.step > HOUR || (by_hour.len() > 2 && per_hour * self.step < HOUR) {
+                let problem =
+                    format!("column {} counts {per_hour} intervals in an hour", sheet.quoted(intervals.index));
+                return Err(sheet.place.error(wrong_length(&problem, self.step, HOUR / per_hour)));
+            }
+            self.within_hour = Some(WithinHour::Interval(intervals));
+        } else if per_hour > 1 && self.step < HOUR {
+            // The intervals are counted through the day, so the hours add nothing.
+            self.time = Some(intervals);
+        }
+        Ok(())
+    }
+
+    /// UTC replaces a local clock that cannot date every interval.
+    fn add_utc(&mut self, utc: TimeColumn) {
+        let counts_hours = self.time.is_some_and(|time| time.holds == Holds::HourNumbers) && self.within_hour.is_none();
+        if self.is_dated() && (self.step >= HOUR || !counts_hours) {
+            self.utc = Some(utc);
+        } else {
+            self.time = Some(utc);
+            self.calendar = None;
+            self.within_hour = None;
+        }
+    }
+
+    /// Refuses ranges, and intervals numbered within dates, whose length is not the market's.
+    fn check_interval_length(&self, sheet: &Sheet) -> Result<()> {
+        let Some(time) = self.time else { return Ok(()) };
+        let first = sheet.row(0);
+        // The range across a clock change looks an hour longer or shorter.
+        let is_right =
+            |length: i64| length == self.step || (self.is_dated() && length == self.step + HOUR && self.step < HOUR);
+        if let Some(length) = time.length().filter(|&length| !is_right(length)) {
+            let problem = format!("{} lasts {} minutes", first.shown(time.index), minutes(length));
+            return Err(first.place().error(wrong_length(&problem, self.step, length)));
+        }
+        if time.holds != Holds::IntervalNumbers || !self.is_dated() {
+            return Ok(());
+        }
+        let date_columns = self.date_columns();
+        let mut last_of_date: HashMap<Vec<&str>, i64> = HashMap::new();
+        for row in sheet.rows() {
+            let last = last_of_date.entry(date_columns.iter().map(|&column| row.cell(column)).collect()).or_default();
+            *last = (*last).max(stamp::count(row.cell(time.index)).unwrap_or(0) + i64::from(!time.is_ending));
+        }
+        let most = last_of_date.values().copied().max().unwrap_or(0).clamp(1, LARGEST_COUNT);
+        let covered = most.saturating_mul(self.step);
+        if covered > DAY + HOUR || (last_of_date.len() > 1 && covered < DAY - HOUR) {
+            // A date on which the clocks go back has 25 hours.
+            let length = [DAY, DAY + HOUR].into_iter().find(|day| day % (most * MINUTE) == 0).map(|day| day / most);
+            let problem = format!("column {} counts up to {most} intervals in a date", sheet.quoted(time.index));
+            let fix =
+                length.map_or(String::new(), |length| format!(" If they fill it, set it to {}.", minutes(length)));
+            return Err(sheet.place.error(format!(
+                "{problem}, but interval_minutes = {}.{fix} Each date's intervals must count from 1 and fill it",
+                minutes(self.step)
+            )));
+        }
+        Ok(())
+    }
+
+    pub fn is_dated(&self) -> bool {
+        self.dated_by().is_some() || self.calendar.is_some()
+    }
+
+    /// The one column that holds the dates, if one does.
+    pub fn dated_by(&self) -> Option<TimeColumn> {
         match self.calendar {
-            _ if stamp.date.is_some() => {}
-            Some(Calendar::Column(column, dial)) => {
-                stamp.date = Some(written(column, dial)?.date.ok_or_else(|| refuse(column, "a date. Write one"))?);
+            Some(Calendar::Column(column)) => Some(column),
+            _ => self.time.filter(|time| matches!(time.holds, Holds::Timestamps | Holds::Dates)),
+        }
+    }
+
+    fn date_columns(&self) -> Vec<usize> {
+        match self.calendar {
+            Some(Calendar::Column(column)) => vec![column.index],
+            Some(Calendar::Parts { year, month, day }) => vec![year, month, day],
+            None => Vec::new(),
+        }
+    }
+
+    /// The columns of the local date and time, from the coarsest.
+    pub fn local_columns(&self) -> Vec<usize> {
+        let within_hour = self.within_hour.map(|within| match within {
+            WithinHour::Minute(index) => index,
+            WithinHour::Interval(column) => column.index,
+        });
+        self.date_columns().into_iter().chain(self.time.map(|time| time.index)).chain(within_hour).collect()
+    }
+
+    /// Every column that it reads.
+    pub fn columns(&self) -> Vec<usize> {
+        let others = self.dst.into_iter().chain(self.utc.map(|utc| utc.index));
+        self.sample.into_iter().chain(self.local_columns()).chain(others).collect()
+    }
+
+    /// What marks a row as one pass of a repeated hour. Only a difference between rows means anything.
+    pub fn mark(&self, row: Row<'_>) -> String {
+        let flag = self.dst.map_or("", |column| row.cell(column));
+        flag.to_lowercase() + &self.time.map(|time| time.mark(row)).unwrap_or_default()
+    }
+
+    /// `before` is the moment of the row above it in its series.
+    pub fn moment(&self, row: Row<'_>, order: DateOrder, before: Option<&Moment>) -> Result<Moment> {
+        let mut moment = Moment { row: row.index, date: None, time: 0, offset: None };
+        let Some(time) = self.time else {
+            return Ok(Moment { time: before.map_or(0, |before| before.time + self.step), ..moment });
+        };
+        let counts_hours = time.holds == Holds::HourNumbers || self.within_hour.is_some();
+        let length = if counts_hours { HOUR } else { self.step };
+        if time.is_count() {
+            moment.time = read_count(row, time.index, LARGEST_COUNT)? * length;
+        } else {
+            let stamp = time.read(row, order)?;
+            moment = Moment { date: stamp.date, time: stamp.time.unwrap_or(0), offset: stamp.offset, ..moment };
+        }
+        moment.time -= i64::from(time.is_ending) * length;
+        moment.time += match self.within_hour {
+            Some(WithinHour::Minute(column)) => read_count(row, column, 59)? * MINUTE,
+            Some(WithinHour::Interval(column)) => {
+                (read_count(row, column.index, FIVE_MINUTE_INTERVALS)? - i64::from(column.is_ending)) * self.step
             }
-            Some(Calendar::YearMonthDay([year, month, day])) => {
-                let date = WrittenDate::from_parts(count(year, 9999)?, count(month, 12)?, count(day, 31)?);
-                stamp.date = Some(date.ok_or_else(|| refuse(day, "a day of that month. Correct it"))?);
+            None => 0,
+        };
+        if moment.date.is_none() {
+            moment.date = self.date(row, order)?;
+        }
+        // Some operators number the hour that repeats in autumn 25.
+        let follows_hour_2 = before.is_some_and(|before| before.time / HOUR == 1);
+        if counts_hours && moment.date.is_some() && moment.time / HOUR == 24 && (follows_hour_2 || self.hour_25_repeats)
+        {
+            moment.time -= DAY - HOUR;
+        }
+        if let Some(utc) = self.utc {
+            let stamp = utc.read(row, order)?;
+            let start = stamp.time.unwrap_or(0) - i64::from(utc.is_ending) * self.step;
+            moment.offset = Some(moment.local() - stamp.date.map_or(0, midnight) - start);
+        }
+        let form = |moment: &Moment| (moment.date.is_some(), moment.offset.is_some());
+        if before.is_some_and(|before| form(before) != form(&moment)) {
+            let what = "written like the row before. Give every row a date and an offset, or none";
+            return Err(is_not(row, time.index, what));
+        }
+        Ok(moment)
+    }
+
+    fn date(&self, row: Row<'_>, order: DateOrder) -> Result<Option<Date>> {
+        let (date, column, what) = match self.calendar {
+            None => return Ok(None),
+            Some(Calendar::Column(column)) => (column.read(row, order)?.date, column.index, "a date. Write one"),
+            Some(Calendar::Parts { year, month, day }) => {
+                let year = read_count(row, year, 9999)?;
+                let date = stamp::real_date(year, read_count(row, month, 12)?, read_count(row, day, 31)?);
+                (date, day, "a day of that month. Correct it")
             }
-            None => {}
-        }
-        let Some(before) = before else { return Ok(stamp) };
-        if (before.date.is_some(), before.offset.is_some()) != (stamp.date.is_some(), stamp.offset.is_some()) {
-            return Err(refuse(index, "written like the row before. Give every row a date and an offset, or none"));
-        }
-        let next = before.time + self.step;
-        let passes_midnight = stamp.date.is_none() && dial != Dial::Interval && (next - stamp.time) % DAY == 0;
-        // Some operators number the hour that repeats in autumn 25, but list it where it falls.
-        let is_repeated_hour = dial == Dial::Hour && stamp.date.is_some() && stamp.time == DAY && before.time == HOUR;
-        if passes_midnight && next > stamp.time {
-            stamp.time = next;
-        } else if is_repeated_hour {
-            stamp.time = before.time;
-        }
-        Ok(stamp)
+        };
+        date.map(Some).ok_or_else(|| is_not(row, column, what))
     }
 }
 
-/// Such as 7, HE07, or 02X and 2* for the hour that repeats when the clocks go back.
-fn hour_number(cell: &str) -> Option<i64> {
-    let cell = cell.strip_prefix("HE").or(cell.strip_prefix("he")).unwrap_or(cell);
-    whole_number(cell.trim_end_matches(['X', 'x', '*']).trim())
+/// Which column tells the time best, from 0. A count is as coarse as its unit, and may restart each day.
+fn rank(column: &TimeColumn) -> usize {
+    match column.holds {
+        Holds::Timestamps | Holds::TimesOfDay | Holds::Dates if column.key.is_some() => 0,
+        Holds::Timestamps | Holds::Dates => 1,
+        Holds::HourNumbers | Holds::IntervalNumbers => 2,
+        Holds::TimesOfDay => 3,
+    }
+}
+
+/// Says that the file's intervals are `length` long, and the market's `step`.
+pub(super) fn wrong_length(problem: &str, step: i64, length: i64) -> String {
+    format!("{problem}, but interval_minutes = {}. Set it to {} in [market]", minutes(step), minutes(length))
 }

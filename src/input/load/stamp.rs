@@ -29,35 +29,26 @@ pub(super) enum DateOrder {
     DayFirst,
 }
 
-/// A date under each [`DateOrder`]. At least one is real, and they differ only for the likes of 01/02/2024.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct WrittenDate([Option<Date>; 2]);
+impl DateOrder {
+    pub const BOTH: [Self; 2] = [Self::MonthFirst, Self::DayFirst];
 
-impl WrittenDate {
-    pub fn certain(date: Date) -> Self {
-        Self([Some(date); 2])
-    }
-
-    pub fn from_parts(year: i64, month: i64, day: i64) -> Option<Self> {
-        real_date(year, month, day).map(Self::certain)
-    }
-
-    pub fn under(self, order: DateOrder) -> Option<Date> {
-        self.0[order as usize]
+    /// What comes first.
+    pub fn name(self) -> &'static str {
+        if self == Self::MonthFirst { "month" } else { "day" }
     }
 }
 
-/// When a row's interval starts.
+/// What one cell says of the time.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Stamp {
-    pub date: Option<WrittenDate>,
-    /// On the clock since the date's midnight, or since the start of a series without dates.
-    pub time: i64,
-    /// How far the clock is ahead of UTC, where the file says.
+    pub date: Option<Date>,
+    /// On the clock, since midnight.
+    pub time: Option<i64>,
+    /// How far the clock is ahead of UTC, where the cell says.
     pub offset: Option<i64>,
 }
 
-fn real_date(year: i64, month: i64, day: i64) -> Option<Date> {
+pub(super) fn real_date(year: i64, month: i64, day: i64) -> Option<Date> {
     Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()
 }
 
@@ -71,46 +62,94 @@ pub(super) fn whole_number(text: &str) -> Option<i64> {
     digits(whole).filter(|_| ["", "0", "00"].contains(&fraction))
 }
 
-/// Reads a date, a time of day, or both.
-pub(super) fn parse(text: &str) -> Option<Stamp> {
-    let text = text.to_ascii_lowercase();
-    if let Some((date, time)) = text.split_once('t').filter(|(date, _)| date.len() == 8 && digits(date).is_some())
-        && let (Some(hour), Some(minute), Some(rest)) = (time.get(..2), time.get(2..4), time.get(4..))
-        && !time.contains(':')
-    {
-        let colon = if rest.starts_with(|c: char| c.is_ascii_digit()) { ":" } else { "" };
-        return parse(&format!("{date} {hour}:{minute}{colon}{rest}"));
-    }
-    let Some(colon) = text.find(':') else { return Some(Stamp { date: Some(parse_date(&text)?), ..Stamp::default() }) };
-    let (date, time) = text.split_at(text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
-    let date = date.trim_end_matches(['t', ' ', ',', '_']);
-    let date = if date.is_empty() { None } else { Some(parse_date(date)?) };
-    let (time, offset) = parse_time(time)?;
-    Some(Stamp { date, time, offset })
+/// Such as 7, HE07, or 02X, 2B and 2* for the hour that repeats when the clocks go back.
+pub(super) fn count(text: &str) -> Option<i64> {
+    let text = ["HE", "he", "H"].iter().find_map(|prefix| text.strip_prefix(prefix)).unwrap_or(text);
+    whole_number(text.trim_end_matches(['X', 'x', '*', 'A', 'B', 'a', 'b']).trim_end_matches("DST").trim())
 }
 
-fn parse_date(text: &str) -> Option<WrittenDate> {
-    let named = |names: &[&str], word: &str| names.iter().position(|name| word.len() >= 3 && name.starts_with(word));
+/// Reads a date, a time of day, or both.
+pub(super) fn parse(text: &str, order: DateOrder) -> Option<Stamp> {
+    let mut text = text.to_ascii_lowercase();
+    if let Some(spelt_out) = with_colons(&text) {
+        text = spelt_out;
+    }
+    if !text.contains(':') {
+        return Some(Stamp { date: Some(parse_date(&text, order)?), ..Stamp::default() });
+    }
+    let time = from_time_on(&text);
+    let date = text[..text.len() - time.len()].trim_end_matches([' ', ',', '_']);
+    let date = if date_words(date).is_empty() { None } else { Some(parse_date(date.trim_end_matches('t'), order)?) };
+    let (time, offset) = parse_time(time)?;
+    Some(Stamp { date, time: Some(time), offset })
+}
+
+/// Reads `text` under whichever date order can.
+pub(super) fn parse_any(text: &str) -> Option<Stamp> {
+    DateOrder::BOTH.into_iter().find_map(|order| parse(text, order))
+}
+
+/// The text from its time of day onwards, which is empty if it has none.
+pub(super) fn from_time_on(text: &str) -> &str {
+    let before = text.find(':').map_or(text, |colon| text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()));
+    &text[before.len()..]
+}
+
+/// Respells the short forms of ISO 8601: 20240131T2300, 2024-01-31T23 and 202401312300.
+fn with_colons(text: &str) -> Option<String> {
+    let is_packed = text.len() >= 10 && digits(text).is_some() && (text.starts_with("19") || text.starts_with("20"));
+    let (date, time) = if is_packed { text.split_at(8) } else { text.split_once(['t', ' '])? };
+    let (clock, zone) = time.split_at(time.find(|c: char| !c.is_ascii_digit()).unwrap_or(time.len()));
+    let is_iso = digits(date.get(..4)?).is_some() && [8, 10].contains(&date.len());
+    match clock.len() {
+        _ if !is_iso || zone.starts_with(':') => None,
+        1 | 2 => Some(format!("{date} {clock}:00{zone}")),
+        4 => Some(format!("{date} {}:{}{zone}", &clock[..2], &clock[2..])),
+        6 => Some(format!("{date} {}:{}:{}{zone}", &clock[..2], &clock[2..4], &clock[4..])),
+        _ => None,
+    }
+}
+
+/// The start of a range such as 00:00-00:30, 00 - 01 or 15.01.2024 00:00 - 15.01.2024 01:00, and its length on the
+/// clock. A time with an offset, such as 23:00-05:00, also passes for one.
+pub(super) fn parse_range(text: &str, order: DateOrder) -> Option<(Stamp, i64)> {
+    let (start, end) = split_range(text)?;
+    let side = |text: &str| match digits(text.trim()) {
+        Some(hour @ 0..=24) => Some(Stamp { time: Some(hour * HOUR), ..Stamp::default() }),
+        _ => parse(text.trim(), order),
+    };
+    let (start, end) = (side(start)?, side(end)?);
+    Some((start, (end.time? - start.time? - 1).rem_euclid(DAY) + 1))
+}
+
+pub(super) fn split_range(text: &str) -> Option<(&str, &str)> {
+    [" - ", "–", " to "].iter().find_map(|dash| text.split_once(dash)).or_else(|| text.rsplit_once('-'))
+}
+
+fn position_in(names: &[&str], word: &str) -> Option<usize> {
+    names.iter().position(|name| word.len() >= 3 && name.starts_with(word))
+}
+
+fn date_words(text: &str) -> Vec<&str> {
     let words = text.split(['-', '/', '.', ',', ' ']);
-    let words: Vec<&str> = words.filter(|word| !word.is_empty() && named(&WEEKDAYS, word).is_none()).collect();
-    let month = |word: &str| named(&MONTHS, word).map(|index| index as i64 + 1);
+    words.filter(|word| !word.is_empty() && position_in(&WEEKDAYS, word).is_none()).collect()
+}
+
+fn parse_date(text: &str, order: DateOrder) -> Option<Date> {
+    let month = |word: &str| position_in(&MONTHS, word).map(|index| index as i64 + 1);
     let year = |word: &str| match word.len() {
         4 => digits(word),
         2 => digits(word).map(|year| year + if year < 70 { 2000 } else { 1900 }),
         _ => None,
     };
-    match words[..] {
-        [all] if all.len() == 8 => {
-            digits(all).and_then(|n| WrittenDate::from_parts(n / 10_000, n / 100 % 100, n % 100))
+    match (&date_words(text)[..], order) {
+        (&[all], _) if all.len() == 8 => digits(all).and_then(|n| real_date(n / 10_000, n / 100 % 100, n % 100)),
+        (&[y, m, d], _) if y.len() == 4 && month(y).is_none() => {
+            real_date(year(y)?, month(m).or(digits(m))?, digits(d)?)
         }
-        [y, m, d] if y.len() == 4 && month(y).is_none() => {
-            WrittenDate::from_parts(year(y)?, month(m).or(digits(m))?, digits(d)?)
-        }
-        [m, d, y] | [d, m, y] if month(m).is_some() => WrittenDate::from_parts(year(y)?, month(m)?, digits(d)?),
-        [first, second, y] => {
-            let (first, second, year) = (digits(first)?, digits(second)?, year(y)?);
-            let dates = [real_date(year, first, second), real_date(year, second, first)];
-            dates.iter().any(Option::is_some).then_some(WrittenDate(dates))
+        (&[m, d, y] | &[d, m, y], _) if month(m).is_some() => real_date(year(y)?, month(m)?, digits(d)?),
+        (&[m, d, y], DateOrder::MonthFirst) | (&[d, m, y], DateOrder::DayFirst) => {
+            real_date(year(y)?, digits(m)?, digits(d)?)
         }
         _ => None,
     }
@@ -132,12 +171,14 @@ fn parse_time(text: &str) -> Option<(i64, Option<i64>)> {
     if hour > 25 || minute > 59 || seconds >= 60.0 {
         return None;
     }
+    // A spreadsheet's sum of hours falls a few milliseconds short, as in 00:59:59.997.
+    let seconds = if (seconds - seconds.round()).abs() < 0.01 { seconds.round() } else { seconds };
     Some((hour * HOUR + minute * MINUTE + (seconds * 1000.0).round() as i64, parse_offset(zone)?))
 }
 
 /// A zone's name, such as EST, gives no offset: the same letters mean different zones around the world.
 fn parse_offset(zone: &str) -> Option<Option<i64>> {
-    let zone = zone.split('[').next()?.trim();
+    let zone = zone.split('[').next()?.trim_matches([' ', '(', ')']);
     let Some(sign) = zone.find(['+', '-']) else {
         let is_name = zone.len() <= 5 && zone.chars().all(|c| c.is_ascii_alphabetic() || c == '*');
         return is_name.then_some(["z", "utc"].contains(&zone).then_some(0));
@@ -162,8 +203,12 @@ pub(super) fn parse_serial(text: &str) -> Option<Stamp> {
         _ => return None,
     };
     let since_1970 = seconds.round() as i64 * 1000;
-    let date = date_at(since_1970).map(WrittenDate::certain);
-    Some(Stamp { date, time: since_1970.rem_euclid(DAY), offset })
+    Some(Stamp { date: date_at(since_1970), time: Some(since_1970.rem_euclid(DAY)), offset })
+}
+
+/// A length of time in minutes, as a message shows it.
+pub(super) fn minutes(length: i64) -> f64 {
+    (length as f64 / MINUTE as f64 * 1e3).round() / 1e3
 }
 
 const EPOCH: Date = Date::constant(1970, 1, 1);

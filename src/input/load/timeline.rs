@@ -1,133 +1,210 @@
-//! Puts rows in the order of time, and checks that they are one interval apart.
+//! Puts the rows of one series in the order of time, and checks that they are one interval apart.
 
+use std::collections::BTreeMap;
+
+use indexmap::IndexMap;
 use jiff::civil::Weekday;
 
-use super::clock::{Clock, Dial};
-use super::stamp::{DAY, DateOrder, HOUR, MINUTE, Stamp, date_at, midnight};
+use super::clock::{Clock, Moment, wrong_length};
+use super::stamp::{DAY, DateOrder, HOUR, MINUTE, date_at, minutes};
+use super::time_column::Holds;
 use crate::error::{Error, Result};
-use crate::input::node::Node;
-use crate::input::place::{Place, number_text};
+use crate::input::place::quoted;
+use crate::input::table::{Decimal, Row, Sheet, is_missing};
 
 /// Weeks, by month and first day, on whose Sunday clocks change in North America, Europe, Australia or New Zealand.
 const CLOCKS_FORWARD: [(i8, i8); 5] = [(3, 8), (3, 25), (4, 1), (9, 24), (10, 1)];
 const CLOCKS_BACK: [(i8, i8); 3] = [(4, 1), (10, 25), (11, 1)];
 
-#[derive(Clone, Copy)]
-pub(super) struct Entry {
-    pub stamp: Stamp,
-    pub line: usize,
-    /// Its index among the file's rows of data.
-    pub row: usize,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Moment {
-    pub entry: Entry,
-    /// On the file's own clock, since 1970.
-    wall: i64,
-}
-
-impl Moment {
-    fn instant(&self) -> i64 {
-        self.wall - self.entry.stamp.offset.unwrap_or(0)
-    }
-}
-
 pub(super) struct Timeline<'a> {
-    clock: &'a Clock,
-    file: &'a Place,
-    order: DateOrder,
-    /// Each with the clock time that it is about, so that many buses give it once.
-    warnings: Vec<(i64, String)>,
+    pub sheet: &'a Sheet,
+    pub clock: &'a Clock,
+    pub order: DateOrder,
+    /// The columns that hold demand.
+    pub loads: &'a [usize],
+    /// The first warning of each kind, so that many buses and days give it once.
+    pub warnings: IndexMap<&'static str, String>,
 }
 
-impl<'a> Timeline<'a> {
-    /// Runs `read` under the date order that `map` states, or else the one that makes an unbroken series.
-    pub fn read_dates<'e, T, I: Iterator<Item = &'e Entry>>(
-        clock: &'a Clock,
-        file: &'a Place,
-        map: &Node,
-        entries: impl Fn() -> I,
-        read: impl Fn(&mut Self) -> Result<T>,
-    ) -> Result<(T, Vec<String>)> {
-        let dates = |order| entries().filter_map(move |entry| Some(entry.stamp.date?.under(order)));
-        let mut orders = vec![DateOrder::MonthFirst, DateOrder::DayFirst];
-        if let Some(node) = map.get("date_order") {
-            orders = match node.text("date_order") {
-                Ok("mdy") => vec![DateOrder::MonthFirst],
-                Ok("dmy") => vec![DateOrder::DayFirst],
-                _ => return Err(node.wrong("date_order", "Write \"mdy\" for month first, or \"dmy\" for day first")),
-            };
-        } else if dates(orders[0]).eq(dates(orders[1])) {
-            orders.pop();
+impl Timeline<'_> {
+    /// The moments of `rows` from first to last, with no gap and no duplicate.
+    pub fn in_order(&mut self, rows: &[usize]) -> Result<Vec<Moment>> {
+        let mut moments: Vec<Moment> = Vec::with_capacity(rows.len());
+        for &row in rows {
+            moments.push(self.clock.moment(self.sheet.row(row), self.order, moments.last())?);
         }
-        // The likelier order, whose error is the one to show, has fewer impossible dates and a shorter span.
-        let unlikeliness = |order| {
-            let days = || dates(order).flatten().map(midnight);
-            (dates(order).filter(Option::is_none).count(), days().max().unwrap_or(0) - days().min().unwrap_or(0))
-        };
-        orders.sort_by_key(|&order| unlikeliness(order));
-        let attempt = |order| {
-            let mut timeline = Self { clock, file, order, warnings: Vec::new() };
-            Ok((read(&mut timeline)?, timeline.warnings.into_iter().map(|warning| warning.1).collect::<Vec<_>>()))
-        };
-        let in_doubt = orders.get(1).is_some_and(|&other| unlikeliness(other).0 == 0);
-        let mut result: Result<_> = attempt(orders[0]);
-        if !in_doubt {
-            return result;
-        }
-        let other = attempt(orders[1]);
-        if result.is_ok() && other.is_ok() {
-            return result;
-        }
-        let mut order = orders[0];
-        if other.is_ok() {
-            (result, order) = (other, orders[1]);
-        }
-        let first = if order == DateOrder::MonthFirst { "month" } else { "day" };
-        let reading = format!("dates were read with the {first} first");
-        let fix = "write date_order = \"mdy\" or \"dmy\" in [columns.demand]";
-        let (value, mut warnings) =
-            result.map_err(|error| Error::input(format!("{error} ({reading}; to choose, {fix})")))?;
-        warnings.push(format!("{file}: {reading}, since only that gives an unbroken series. To be sure, {fix}"));
-        Ok((value, warnings))
-    }
-
-    /// The entries of one sample and bus from first to last, with no gap and no duplicate.
-    pub fn in_order(&mut self, entries: &[Entry]) -> Result<Vec<Moment>> {
-        let mut moments: Vec<Moment> = entries.iter().map(|&entry| self.moment(entry)).collect::<Result<_>>()?;
+        // 1. Newest first is common. The file's order matters wherever the clock shows one time twice.
         let falls = moments.windows(2).filter(|pair| pair[1].instant() < pair[0].instant()).count();
-        if 2 * falls >= moments.len() {
+        if 2 * falls >= moments.len() && !(moments.len() == 2 && self.passes_midnight(&moments[0], &moments[1])) {
             moments.reverse();
         }
-        // Only the file's own order tells the two passes of a repeated hour apart, so keep it if it is sound.
-        if moments.windows(2).any(|pair| pair[1].instant() < pair[0].instant() && !self.is_clock_change(pair)) {
-            moments.sort_by_key(Moment::instant);
+        // 2. Rows that run on past midnight, under one date or none, are in order as they stand.
+        let Some((first_late, carried)) = self.carried_past_midnight(&moments) else { return self.unbroken(moments) };
+        let warnings = self.warnings.clone();
+        let as_listed = self.unbroken(carried);
+        let keeps_order = |sorted: &[Moment]| {
+            let rises = sorted.windows(2).filter(|pair| pair[0].row < pair[1].row).count();
+            rises == 0 || rises == sorted.len() - 1
+        };
+        match as_listed {
+            Ok(sorted) if keeps_order(&sorted) => {
+                if first_late.date.is_some() {
+                    let reading = "comes after the later times of its date, so it was read as the next morning's";
+                    self.warn("midnight", &first_late, &format!("{} {reading}", self.shown(&first_late)));
+                }
+                Ok(sorted)
+            }
+            _ => {
+                self.warnings = warnings;
+                self.unbroken(moments).or_else(|error| if first_late.date.is_some() { Err(error) } else { as_listed })
+            }
         }
+    }
+
+    fn passes_midnight(&self, before: &Moment, after: &Moment) -> bool {
+        let behind = before.time + self.clock.step - after.time;
+        let is_numbered = self.clock.time.is_none_or(|time| time.holds == Holds::IntervalNumbers);
+        before.date == after.date && behind > 0 && behind % DAY == 0 && !is_numbered && after.offset.is_none()
+    }
+
+    /// `moments` with a day added to those that follow a midnight, and the first of these.
+    fn carried_past_midnight(&self, moments: &[Moment]) -> Option<(Moment, Vec<Moment>)> {
+        let first = moments.windows(2).find(|pair| self.passes_midnight(&pair[0], &pair[1]))?[1];
+        let mut carried = moments.to_vec();
+        let mut carry = 0;
+        for (pair, moment) in moments.windows(2).zip(&mut carried[1..]) {
+            if self.passes_midnight(&pair[0], &pair[1]) {
+                carry += pair[0].time + self.clock.step - pair[1].time;
+            } else if pair[0].date != pair[1].date {
+                carry = 0;
+            }
+            moment.time += carry;
+        }
+        Some((first, carried))
+    }
+
+    fn unbroken(&mut self, mut moments: Vec<Moment>) -> Result<Vec<Moment>> {
+        // 3. Sort. An hour numbered 25 belongs to its own date, though its time is the next one's.
+        if moments[0].offset.is_some() {
+            moments.sort_by_key(Moment::instant);
+        } else {
+            moments.sort_by_key(|moment| (moment.date, moment.time));
+            self.part_repeated_hours(&mut moments);
+        }
+        // 4. Leave out the rows that stand for no interval.
+        self.drop_extra_readings(&mut moments);
+        self.drop_empty_rows(&mut moments);
+        // 5. What remains must be one interval apart, but where the clocks change.
         let first = moments[0];
-        if self.clock.dial() == Dial::Interval && first.entry.stamp.date.is_none() && first.wall != 0 {
-            let problem = format!("the rows start at {}, so the first is missing", self.describe(&first));
+        let is_numbered = self.clock.time.is_some_and(|time| time.holds == Holds::IntervalNumbers);
+        if is_numbered && first.date.is_none() && first.time != 0 {
+            let problem = format!("the rows start at {}, so the first is missing", self.shown(&first));
             return Err(self.error(&first, problem + ". Number each sample's intervals from 1"));
         }
-        let mut last_change = None;
-        for pair in moments.windows(2) {
-            let (before, after) = (&pair[0], &pair[1]);
+        let mut last_change: Option<i64> = None;
+        for [before, after] in moments.array_windows() {
             let is_next = after.instant() - before.instant() == self.clock.step;
-            if is_next && before.entry.stamp.offset == after.entry.stamp.offset {
+            if is_next && before.offset == after.offset {
                 continue;
             }
-            let changed_today = last_change.is_some_and(|wall: i64| (after.wall - wall).abs() < DAY);
-            if !is_next && (changed_today || !self.is_clock_change(pair)) {
+            let changed_today = last_change.is_some_and(|time| (after.local() - time).abs() < DAY);
+            if !is_next && (changed_today || !self.is_clock_change(before, after)) {
                 return Err(self.broken(before, after, &moments));
             }
-            last_change = Some(after.wall);
-            if self.warnings.len() < 4 && self.warnings.iter().all(|warning| warning.0 != after.wall) {
-                let (place, from, to) = (self.file.line(after.entry.line), self.describe(before), self.describe(after));
-                let reading = "which was read as a change of the clocks: no hour is added or dropped";
-                self.warnings.push((after.wall, format!("{place}: {to} follows {from}, {reading}")));
-            }
+            last_change = Some(after.local());
+            let kind = if after.local() > before.local() { "forward" } else { "back" };
+            let reading = "which was read as a change of the clocks: no hour is added or dropped";
+            self.warn(kind, after, &format!("{} follows {}, {reading}", self.shown(after), self.shown(before)));
         }
         Ok(moments)
+    }
+
+    /// Sorting interleaves the two passes of a repeated hour. The first is the one marked like the row before the
+    /// hour, or else the one listed first.
+    fn part_repeated_hours(&self, moments: &mut [Moment]) {
+        let rows = 2 * (HOUR / self.clock.step).max(1) as usize;
+        let mut start = 0;
+        while start + rows <= moments.len() {
+            let is_twice = |pair: &[Moment]| (pair[0].date, pair[0].time) == (pair[1].date, pair[1].time);
+            if !moments[start..start + rows].chunks(2).all(is_twice) {
+                start += 1;
+                continue;
+            }
+            let mark = |moment: &Moment| self.clock.mark(self.row(moment));
+            let usual = start.checked_sub(1).map_or("n".into(), |before| mark(&moments[before]));
+            let hour = &mut moments[start..start + rows];
+            hour.chunks_mut(2).for_each(|pair| pair.sort_by_key(|moment| mark(moment) != usual));
+            let passes: Vec<Moment> = hour.iter().step_by(2).chain(hour[1..].iter().step_by(2)).copied().collect();
+            hour.copy_from_slice(&passes);
+            start += rows;
+        }
+    }
+
+    /// An operator that reruns its dispatch logs a reading at some odd second between two intervals.
+    fn drop_extra_readings(&mut self, moments: &mut Vec<Moment>) {
+        let step = self.clock.step;
+        let is_extra = |moment: &Moment| moment.time % step != 0 && moment.time % (5 * MINUTE) != 0;
+        let extra = moments.iter().filter(|moment| is_extra(moment)).count();
+        if let Some(first) = moments.iter().find(|moment| is_extra(moment)).copied()
+            && step <= 15 * MINUTE
+            && 2 * extra < moments.len()
+        {
+            moments.retain(|moment| !is_extra(moment));
+            let reading =
+                format!("falls between two intervals, so it was dropped, as any like it are ({extra} in all)");
+            self.warn("extra", &first, &format!("{} {reading}", self.shown(&first)));
+        }
+    }
+
+    /// Files list the hour that the clocks skip, without load, and times that were still to come, without values.
+    fn drop_empty_rows(&mut self, moments: &mut Vec<Moment>) {
+        if !self.clock.is_dated() {
+            return;
+        }
+        let all_loads =
+            |moment: &Moment, is: fn(&str) -> bool| self.loads.iter().all(|&load| is(self.row(moment).cell(load)));
+        let is_void =
+            |moment: &Moment| all_loads(moment, |cell| is_missing(cell) || Decimal::parse_any(cell) == Some(0.0));
+        let mut kept: Vec<Moment> = Vec::with_capacity(moments.len());
+        let mut runs = moments.chunk_by(|one, other| is_void(one) == is_void(other)).peekable();
+        while let Some(run) = runs.next() {
+            let sides = kept.last().zip(runs.peek().map(|next| &next[0])).filter(|_| is_void(&run[0]));
+            let skips = |before: &Moment, after: &Moment| after.local() > before.local() + self.clock.step;
+            if !sides.is_some_and(|(before, after)| skips(before, after) && self.is_clock_change(before, after)) {
+                kept.extend_from_slice(run);
+            }
+        }
+        let filled = kept.iter().rposition(|moment| !all_loads(moment, is_missing)).map_or(kept.len(), |last| last + 1);
+        // A single empty row is likelier a value left out.
+        if let [first, _, ..] = kept[filled..] {
+            let reading = "on, the rows have no load, so the series ends before them";
+            self.warn("empty", &first, &format!("from {} {reading}", self.shown(&first)));
+            kept.truncate(filled);
+        }
+        *moments = kept;
+    }
+
+    /// Whether a clock with no offset skips or repeats an hour here, and the file or the calendar says that it does.
+    fn is_clock_change(&self, before: &Moment, after: &Moment) -> bool {
+        let Some(time) = self.clock.time.filter(|time| !time.is_utc && after.offset.is_none() && after.date.is_some())
+        else {
+            return false;
+        };
+        let due = before.local() + self.clock.step;
+        let weeks = match after.local() - due {
+            HOUR => &CLOCKS_FORWARD[..],
+            jump if jump == -HOUR => &CLOCKS_BACK[..],
+            _ => return false,
+        };
+        // Numbered hours and intervals may instead just stop at 23 hours or run on to 25.
+        let at_end_of_day = after.time == 0 && before.date != after.date && (time.is_count() || before.time >= DAY);
+        let at_night = (HOUR..=4 * HOUR).contains(&due.rem_euclid(DAY));
+        let is_marked = at_night && self.clock.mark(self.row(before)) != self.clock.mark(self.row(after));
+        let is_the_day = date_at(if at_end_of_day { after.local() - DAY } else { due }).is_some_and(|date| {
+            let in_week = |&(month, day): &(i8, i8)| date.month() == month && (day..day + 7).contains(&date.day());
+            date.weekday() == Weekday::Sunday && weeks.iter().any(in_week)
+        });
+        is_marked || (is_the_day && (at_night || at_end_of_day))
     }
 
     /// Checks that every bus starts and ends when the others do.
@@ -141,78 +218,94 @@ impl<'a> Timeline<'a> {
             } else {
                 continue;
             };
-            let when = self.describe(missing);
-            let problem = format!("bus \"{full_bus}\" has a row for {when}, but bus \"{bus}\" has none");
+            let when = self.shown(missing);
+            let problem = format!("bus {} has a row for {when}, but bus {} has none", quoted(full_bus), quoted(bus));
             return Err(self.error(missing, problem + ". Give every bus the same intervals"));
         }
         Ok(())
     }
 
-    fn moment(&self, entry: Entry) -> Result<Moment> {
-        let Some(written) = entry.stamp.date else { return Ok(Moment { entry, wall: entry.stamp.time }) };
-        let date = written.under(self.order).ok_or_else(|| {
-            let first = if self.order == DateOrder::MonthFirst { "month" } else { "day" };
-            let problem = format!("this date does not have its {first} first, as the file's dates were taken to");
-            self.file.line(entry.line).error(problem + ". Write dates like 2024-03-31")
-        })?;
-        Ok(Moment { entry, wall: midnight(date) + entry.stamp.time })
-    }
-
-    /// Whether a clock with no offset skips or repeats an hour here, at a time when clocks do.
-    fn is_clock_change(&self, pair: &[Moment]) -> bool {
-        let (before, after) = (&pair[0], &pair[1]);
-        let due = before.wall + self.clock.step;
-        let weeks = match after.wall - due {
-            _ if self.clock.is_utc || after.entry.stamp.offset.is_some() || after.entry.stamp.date.is_none() => {
-                return false;
-            }
-            HOUR => &CLOCKS_FORWARD[..],
-            jump if jump == -HOUR => &CLOCKS_BACK[..],
-            _ => return false,
-        };
-        // Numbered hours and intervals may instead just stop at 23 hours or run on to 25.
-        let at_end_of_day = matches!(self.clock.dial(), Dial::Hour | Dial::Interval)
-            && after.entry.stamp.time == 0
-            && before.entry.stamp.date != after.entry.stamp.date;
-        let at_night = (HOUR..=4 * HOUR).contains(&due.rem_euclid(DAY));
-        date_at(if at_end_of_day { after.wall - DAY } else { due }).is_some_and(|date| {
-            let in_week = |&(month, day): &(i8, i8)| date.month() == month && (day..day + 7).contains(&date.day());
-            (at_night || at_end_of_day) && date.weekday() == Weekday::Sunday && weeks.iter().any(in_week)
-        })
-    }
-
+    /// Says why `after` is not one interval after `before`.
     fn broken(&self, before: &Moment, after: &Moment, all: &[Moment]) -> Error {
-        let (step, apart) = (self.clock.step, after.instant() - before.instant());
-        let (from, to, line) = (self.describe(before), self.describe(after), before.entry.line);
-        let minutes = |span: i64| number_text(span as f64 / MINUTE as f64);
-        let ever_fits = all.windows(2).any(|pair| pair[1].instant() - pair[0].instant() == step);
+        let step = self.clock.step;
+        let apart = after.instant() - before.instant();
+        let from = self.shown(before);
+        let to = self.shown(after);
+        let line = self.row(before).line();
+        let mut gaps: BTreeMap<i64, usize> = BTreeMap::new();
+        all.array_windows().for_each(|[one, next]| *gaps.entry(next.instant() - one.instant()).or_default() += 1);
+        let commonest = gaps.iter().rev().filter(|gap| *gap.0 > 0).max_by_key(|gap| gap.1).map_or(step, |gap| *gap.0);
+        let is_numbered = self.clock.time.is_some_and(|time| time.holds == Holds::IntervalNumbers);
+        let spacing = format!("{to} is {} minutes after {from}", minutes(apart));
+        let is_on_step = |moment: &Moment| (moment.instant() - all[0].instant()) % step == 0;
         let problem = if apart <= 0 {
-            format!("{to} is a duplicate of line {line}. Remove one, or tell them apart by a sample or bus column")
-        } else if apart % step == 0 && (ever_fits || self.clock.dial() == Dial::Interval) {
+            format!("{to} is a duplicate of line {line}. {}", self.to_tell_apart(self.row(before), self.row(after)))
+        } else if !gaps.contains_key(&step) && !is_numbered && apart == commonest {
+            wrong_length(&spacing, step, commonest)
+        } else if apart % step == 0 {
             format!("there is a gap: {to} follows {from} (line {line}). Add the {} missing row(s)", apart / step - 1)
+        } else if all.iter().any(|next| next.instant() == before.instant() + step) && is_on_step(before) {
+            format!("{spacing}, between two intervals of {} minutes. Keep one row for each interval", minutes(step))
         } else {
-            let fix =
-                if ever_fits { "Correct the time".into() } else { format!("Set it to {} in [market]", minutes(apart)) };
-            format!("{to} is {} minutes after {from}, but interval_minutes = {}. {fix}", minutes(apart), minutes(step))
+            format!("{spacing}, but interval_minutes = {}. Give a row at the start of each interval", minutes(step))
         };
         self.error(after, problem)
     }
 
+    /// Advice on two rows for one time, which names a column in which they differ.
+    fn to_tell_apart(&self, one: Row<'_>, other: Row<'_>) -> String {
+        let used = self.clock.columns();
+        let differs = |&column: &usize| {
+            one.cell(column) != other.cell(column)
+                && !self.sheet.headings[column].is_empty()
+                && !self.loads.contains(&column)
+                && !used.contains(&column)
+        };
+        let variety = |&column: &usize| self.sheet.column(column).collect::<indexmap::IndexSet<_>>().len();
+        let is_number = |column: usize| Decimal::parse_any(one.cell(column)).is_some();
+        let column =
+            (0..self.sheet.headings.len()).filter(differs).min_by_key(|column| (variety(column), is_number(*column)));
+        let Some(column) = column else { return "Remove one, or tell them apart by a sample or bus column".into() };
+        let heading = self.sheet.quoted(column);
+        format!(
+            "They differ in column {heading}. In [columns.demand], choose one series as in keep = {{ {heading} = {} }}, \
+             or write bus = {heading} or sample = {heading}",
+            quoted(one.cell(column))
+        )
+    }
+
+    fn row(&self, moment: &Moment) -> Row<'_> {
+        self.sheet.row(moment.row)
+    }
+
     fn error(&self, moment: &Moment, problem: String) -> Error {
-        self.file.line(moment.entry.line).error(problem)
+        self.row(moment).place().error(problem)
+    }
+
+    fn warn(&mut self, kind: &'static str, moment: &Moment, message: &str) {
+        let place = self.row(moment).place();
+        self.warnings.entry(kind).or_insert_with(|| format!("{place}: {message}"));
     }
 
     /// The moment as the file counts it.
-    fn describe(&self, moment: &Moment) -> String {
-        let (stamp, ending) = (moment.entry.stamp, i64::from(self.clock.ending));
-        let date = stamp.date.and_then(|date| date.under(self.order)).map_or(String::new(), |date| format!("{date} "));
-        match self.clock.dial() {
-            Dial::Interval => format!("{date}interval {}", stamp.time / self.clock.step + ending),
-            Dial::Hour if stamp.time % HOUR == 0 => format!("{date}hour {}", stamp.time / HOUR + ending),
-            _ => {
-                let time = stamp.time + ending * self.clock.step;
-                format!("{date}{:02}:{:02}", time / HOUR, time % HOUR / MINUTE)
+    pub fn shown(&self, moment: &Moment) -> String {
+        let date = moment.date.map_or(String::new(), |date| format!("{date} "));
+        let step = self.clock.step;
+        match self.clock.time {
+            Some(time) if time.holds == Holds::HourNumbers && step == HOUR && moment.time % HOUR == 0 => {
+                format!("{date}hour {}", moment.time / HOUR + i64::from(time.is_ending))
             }
+            Some(time) if time.holds == Holds::IntervalNumbers => {
+                format!("{date}interval {}", moment.time / step + i64::from(time.is_ending))
+            }
+            Some(time) => {
+                let ending = if time.holds == Holds::HourNumbers { 0 } else { i64::from(time.is_ending) * step };
+                let seconds = (moment.time + ending) / 1000;
+                let odd = if seconds % 60 == 0 { String::new() } else { format!(":{:02}", seconds % 60) };
+                let hours = seconds / 3600;
+                format!("{date}{:02}:{:02}{odd}", if hours > 25 { hours % 24 } else { hours }, seconds / 60 % 60)
+            }
+            None => format!("interval {}", moment.time / step + 1),
         }
     }
 }

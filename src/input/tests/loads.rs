@@ -156,5 +156,5 @@ fn a_broken_series_is_refused_at_its_row() {
 fn energy_stands_for_power_only_in_hourly_data() {
     let quarter_hours = "[market]\ninterval_minutes = 15";
     assert_eq!(samples("Load (MW)\n5\n", quarter_hours), [[5.0]]);
-    assert_refused(load_with("Load (MWh)\n5\n", quarter_hours, ""), &["load.csv, line 1", "holds energy"]);
+    assert_refused(load_with("Load (MWh)\n5\n", quarter_hours, ""), &["load.csv, line 1", "could hold MW or MWh"]);
 }

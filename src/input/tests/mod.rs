@@ -3,6 +3,7 @@
 mod fuzz;
 mod loads;
 mod matpower;
+mod operators;
 mod origins;
 mod pglib_uc;
 mod tables;

@@ -75,7 +75,7 @@ fn a_doubtful_table_is_refused_at_its_line() {
     for (from, to, line, cause) in [
         ("ramp_mw_per_hour", "rmap_mw_per_hour", 1, "Did you mean ramp_mw_per_hour"),
         ("ramp_mw_per_hour", "max ramp", 1, "Did you mean ramp_mw_per_hour"),
-        ("ramp_mw_per_hour", "Ramp (%/min)", 1, "cannot convert"),
+        ("ramp_mw_per_hour", "Ramp (%)", 1, "units.ramp_mw_per_hour"),
         ("ramp_mw_per_hour", "Capacity MW", 1, "could both be capacity_mw"),
         ("linear\n", "linear\n,kW,,\n", 1, "cannot convert"),
         ("capacity_mw", "size", 1, "no column capacity_mw"),
@@ -85,13 +85,54 @@ fn a_doubtful_table_is_refused_at_its_line() {
         ("1200", "1200 kW", 2, "without a unit"),
         ("1200", "", 2, "capacity_mw is missing"),
         ("25.5", "", 2, "cost_linear is empty"),
-        ("25.5", "NaN", 2, "not a finite number"),
+        ("25.5", "NaN", 2, "cost_linear is empty"),
         (",30", ",\"30,5\"", 3, "does not fit this file's decimal point"),
         ("G1", "\"G1", 2, "quote"),
         ("G2", "Total", 3, "sum of the others"),
     ] {
         assert_refused(load(&patched(CLEAN, from, to), ""), &[cause, &format!("units.csv, line {line}:")]);
     }
-    assert_refused(load("PK\x03\x04", ""), &["Save the sheet as CSV"]);
+    assert_refused(load("PK\x03\x04", ""), &["save the sheet as CSV"]);
     assert_refused(load("\n", ""), &["units.csv", "empty"]);
+}
+
+#[test]
+fn other_tools_headings_keep_their_units() {
+    let clean = load(&patched(CLEAN, "G2,500,60", "G2,500,125"), "").unwrap().scenario;
+    for (table, map) in [
+        (
+            "name,p_nom,p_max_pu,ramp_limit_up,ramp_limit_down,marginal_cost\nG1,2400,0.5,,,25.5\nG2,500,1,0.25,0.25,30\n",
+            "",
+        ),
+        ("name,p_nom,ramp_limit_up,cost\nG1,1200,,25.5\nG2,500,0.25,30\n", "ramp_mw_per_hour = \"ramp_limit_up\""),
+        ("name,PMAX,RAMP_30,GEN_STATUS,cost\nG1,1200,0,1,25.5\nG9,1,0,0,1\nG2,500,62.5,1,30\n", ""),
+        ("GEN UID,PMax MW,Ramp (%/h),Bid (c/kWh)\nG1,1200,NA,2.55\nG2,500,25,3\n", "cost_linear = \"Bid\""),
+        ("name,size,ramp,cost\nG1,1.2,,25.5\nG2,0.5,125,30\n", "capacity_mw = \"size\"\nunits.capacity_mw = \"GW\""),
+    ] {
+        let loaded =
+            load(table, &format!("[columns.generators]\n{map}")).unwrap_or_else(|error| panic!("{table}: {error}"));
+        assert_eq!(loaded.scenario, clean, "{table}");
+    }
+    let fuel = "name,capacity_mw,Fuel Price $/MMBTU\nG1,1200,2.1\n";
+    assert_refused(load(fuel, "[columns.generators]\ncost_linear = \"Fuel Price\""), &["cannot be cost_linear"]);
+}
+
+#[test]
+fn batteries_and_flexible_loads_read_from_tables_as_from_toml() {
+    let toml = "[[storage]]\nname = \"B\"\npower_mw = 25\nenergy_mwh = 50\ninitial_mwh = 20\ncharge_efficiency = 0.9\n\
+                cost = 2\n[[flexible_load]]\nname = \"L1\"\nmax_mw = [40, 30]\nvalue = { steps = [[15, 60], [40, 25]] }\n\
+                [[flexible_load]]\nname = \"L2\"\nmax_mw = 5\nvalue = 45\n";
+    let wanted = load(CLEAN, toml).unwrap().scenario;
+    let scenario = patched(SCENARIO, "[demand]", "storage = \"storage.csv\"\nflexible_loads = \"loads.csv\"\n[demand]");
+    let loads = "Name;Max (MW);Value ($/MWh);value_steps\nL1;40|30;;15@60|40@25\nL2;5;45,0;NA\n";
+    for storage in [
+        "name,power_mw,energy_mwh,initial_mwh,charge_efficiency,cost,stored_value\nB,25,50,20,0.9,2,expected\n",
+        "Battery,Capacity (kW),Capacity (MWh),Initial SoC (%),Charge efficiency (%),Wear cost\nB,25000,50,40,90,2\n",
+        "name,p_nom,max_hours,state_of_charge_initial,efficiency_store,marginal_cost\nB,25,2,20,0.9,2\n",
+    ] {
+        let files =
+            [("scenario.toml", &*scenario), ("units.csv", CLEAN), ("storage.csv", storage), ("loads.csv", loads)];
+        let loaded = load_files(&files).unwrap_or_else(|error| panic!("{storage}: {error}"));
+        assert_eq!((loaded.scenario, loaded.warnings), (wanted.clone(), vec![]), "{storage}");
+    }
 }
