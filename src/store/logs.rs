@@ -66,7 +66,10 @@ impl Log {
     pub fn sync(&mut self) -> Result<()> {
         self.flush()?;
         self.unsynced = 0;
-        self.file.as_ref().map_or(Ok(()), |file| file.get_ref().sync_data()).map_err(cannot("write", &self.path))
+        self.file
+            .as_ref()
+            .map_or(Ok(()), |file| disk::sync(file.get_ref(), File::sync_data))
+            .map_err(cannot("write", &self.path))
     }
 
     /// What would count as written if the file on disk were accepted up to `length`, or to its end if shorter.

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::disk::{Fingerprint, cannot};
+use super::disk::{self, Fingerprint, cannot};
 use crate::error::{Error, Result};
 
 /// A job shorter than this never saves itself.
@@ -18,7 +18,7 @@ const MOST_PAUSE: Duration = Duration::from_secs(30);
 pub(super) fn write(path: &Path, state: &str) -> Result<()> {
     let draft = path.with_added_extension("draft");
     let text = format!("{}\n{state}", Fingerprint::of(state.as_bytes()).sha256());
-    fs::write(&draft, text).and_then(|()| fs::rename(&draft, path)).map_err(cannot("write", path))
+    fs::write(&draft, text).and_then(|()| disk::rename(&draft, path)).map_err(cannot("write", path))
 }
 
 /// Absent unless the file is there and whole.

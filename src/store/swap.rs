@@ -4,7 +4,6 @@
 //! that the user added are never touched. The file that marks it as finished leaves first and
 //! arrives last. Nothing is deleted until every move is made.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -90,12 +89,12 @@ impl Swap {
     pub fn prune(&self, out: &Path) {
         let folders = self.outgoing.iter().chain(&self.incoming).flat_map(|name| Path::new(name).ancestors().skip(1));
         for folder in folders.filter(|folder| *folder != Path::new("")) {
-            fs::remove_dir(out.join(folder)).ok();
+            disk::remove_if_empty(&out.join(folder));
         }
     }
 }
 
 fn rename(from: &Path, to: &Path) -> Result<()> {
     disk::create_parent(to)?;
-    fs::rename(from, to).map_err(cannot("move a file to", to))
+    disk::rename(from, to).map_err(cannot("move a file to", to))
 }

@@ -1,6 +1,6 @@
 //! Taking over a study that an earlier release left unfinished.
 
-use std::fs::{self, File};
+use std::fs::File;
 
 use super::columns::append_widened;
 use super::disk::{self, cannot};
@@ -39,7 +39,7 @@ pub(super) fn take_over(
     let files = [STUDY, TALLIES, CHECKPOINTS].map(|name| (workspace.file(name), aside.file(name)));
     for (from, to) in [(workspace.draft(), aside.draft())].iter().chain(&files) {
         if disk::is_taken(from) {
-            fs::rename(from, to).map_err(cannot("move", from))?;
+            disk::rename(from, to).map_err(cannot("move", from))?;
         }
     }
     let restated = restated(begun, plan, wanted);

@@ -121,7 +121,7 @@ impl Workspace {
     pub fn publish(&self, swap: &Swap) -> Result<()> {
         disk::sync_folder(&self.draft());
         if !disk::is_taken(&self.out) {
-            fs::rename(self.draft(), &self.out).map_err(cannot("create", &self.out))?;
+            disk::rename(&self.draft(), &self.out).map_err(cannot("create", &self.out))?;
             self.out.parent().inspect(|parent| disk::sync_folder(parent));
             return self.clear();
         }
@@ -161,7 +161,7 @@ impl Drop for Workspace {
             fs::remove_file(self.file(place::LOCK)).ok();
             // NFS keeps a removed file in its folder until it is closed.
             drop(self.lock.take());
-            fs::remove_dir(&self.folder).ok();
+            disk::remove_if_empty(&self.folder);
         }
     }
 }

@@ -1,6 +1,9 @@
 //! Files as people and spreadsheets save them give the results of clean ones.
 
-use crate::support::{Sandbox, shared};
+use std::fs;
+use std::process::Command;
+
+use crate::support::{Sandbox, project, shared, skip};
 
 const SCENARIO: &str = r#"format = 1
 # Made up.
@@ -115,4 +118,23 @@ fn the_published_new_england_fleet_loads_through_a_column_map() {
     sandbox.write("published.toml", scenario("generators-as-published.csv", map));
     let published = logs(&sandbox, "published.toml --days 2").map(|log| log.replace("Generator_", "G"));
     assert!(published == logs(&sandbox, "clean.toml --days 2"));
+}
+
+#[test]
+fn a_windows_checkout_keeps_the_bytes_of_the_built_ins() {
+    let sandbox = Sandbox::new();
+    let git = |arguments: &str| {
+        let mut git = Command::new("git");
+        git.current_dir(sandbox.path("")).args(["-c", "core.autocrlf=true"]).args(arguments.split(' '));
+        git.env_remove("GIT_DIR").env_remove("GIT_INDEX_FILE").output().is_ok_and(|output| output.status.success())
+    };
+    if !git("init") {
+        return skip("git is absent");
+    }
+    let names = [".gitattributes", "scenarios/duck-3.toml", "agents/markup.toml", "src/report/page.css"];
+    names.iter().for_each(|name| sandbox.write(name, fs::read(project(name)).unwrap()));
+    assert!(git("add .") && git("checkout-index --all --prefix=windows/"));
+    for name in names {
+        assert_eq!(sandbox.read(&format!("windows/{name}")), sandbox.read(name), "{name}");
+    }
 }

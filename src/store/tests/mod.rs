@@ -1,5 +1,6 @@
 //! The result folder's guarantees, tried on a toy study.
 
+mod faults;
 mod folders;
 mod formats;
 mod memory;
