@@ -30,8 +30,8 @@ mod world;
 
 pub use cli::{run_command_line, run_command_line_with};
 pub use error::{BoxError, Error, Result};
-pub use input::InputFiles;
-pub use library::{Experiment, Market, MarketDay, Results, ScenarioSource, StudyOptions, merge};
+pub use input::{ImportOptions, InputFiles};
+pub use library::{Experiment, ImportedCase, Market, MarketDay, Results, ScenarioSource, StudyOptions, import, merge};
 pub use market::{BatteryPlan, ClearedWindow, IntervalPrices};
 pub use model::{Battery, Bid, Generator, Scenario};
 pub use runner::{Progress, Shard};

@@ -16,6 +16,7 @@ const SYSTEM_KEYS: &[&str] = &["generators", "storage", "flexible_loads", "lines
 const FORECAST_KEYS: &[&str] = &["sigma", "table"];
 const KEYS: &[&str] = &[
     "format",
+    "name",
     "market",
     "system",
     "demand",
@@ -65,6 +66,7 @@ pub(super) fn assemble(
     if root.get("format").is_none() {
         return Err(root.place.line(1).error("format is missing. Begin the scenario with the line: format = 1"));
     }
+    let name = root.get("name").map_or(Ok(name), read_name)?;
     let market_table = root.section("market", market::KEYS)?;
     let system = root.section("system", SYSTEM_KEYS)?;
     let demand_table = root.section("demand", demand::KEYS)?;
@@ -121,6 +123,23 @@ pub(super) fn assemble(
     assign_strategies(&mut scenario, strategies, overrides_of(Some("strategies")), registry, &mut sources)?;
     sources.warnings.extend(warnings::of_scenario(&scenario));
     Ok(Loaded { scenario, warnings: sources.warnings, files: sources.files, readings: sources.readings })
+}
+
+/// A scenario's name is also that of its result folders.
+fn read_name(node: &Node) -> Result<String> {
+    let name = node.name("name")?;
+    match fit_for_a_name(&name) {
+        fit if fit == name => Ok(name),
+        fit => Err(node.wrong("name", &format!("Use a name that a folder could have, such as \"{fit}\""))),
+    }
+}
+
+/// `text` as part of a folder's name on any system, and as TOML text without escapes.
+pub(super) fn fit_for_a_name(text: &str) -> String {
+    const LONGEST: usize = 50;
+    let is_safe = |c: char| c.is_alphanumeric() || " -_.,+()".contains(c);
+    let safe: String = text.chars().take(LONGEST).map(|c| if is_safe(c) { c } else { '_' }).collect();
+    Some(safe.trim_matches(['.', ' '])).filter(|name| !name.is_empty()).unwrap_or("scenario").into()
 }
 
 /// Names the table of a key that was written without it. `generators` and `lines` are left to the spelling hint.

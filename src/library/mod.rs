@@ -2,6 +2,7 @@
 
 mod callbacks;
 mod experiment;
+mod import;
 mod inspect;
 mod market;
 mod results;
@@ -10,6 +11,7 @@ mod source;
 mod studies;
 
 pub use experiment::Experiment;
+pub use import::{ImportedCase, import};
 pub use market::{Market, MarketDay};
 pub use results::{Results, merge};
 pub use source::ScenarioSource;

@@ -51,7 +51,7 @@ fn options_give_a_day_and_ramps_and_are_listed_as_assumptions() {
 
 #[test]
 fn nothing_is_half_written_or_overwritten_unasked() {
-    let sandbox = with_case(&format!("{RING}mpc.bus(:, 3) = 2 * mpc.bus(:, 3);\n"));
+    let sandbox = with_case(&format!("{RING}mpc = scale_load(2, mpc);\n"));
     sandbox.refuse("import ring.m --out ring", &["ring.m, line 12", "savecase"]);
     sandbox.refuse("import absent.m --out ring", &["there is no file absent.m"]);
     assert!(!sandbox.path("ring").exists());
@@ -64,6 +64,37 @@ fn nothing_is_half_written_or_overwritten_unasked() {
     assert!(sandbox.read("ring/generators.csv").contains("ramp"));
     sandbox.write("ring/load.csv", "edited");
     sandbox.refuse("import ring.m --out ring --overwrite", &["your edits to load.csv"]);
+}
+
+#[test]
+fn a_day_that_needs_shortage_is_warned_of() {
+    let sandbox = with_case(RING);
+    assert_eq!(sandbox.run("import ring.m --out served").stderr, "");
+    // The limited line lets 220 of these 290 MW reach bus 3.
+    let warning = sandbox.run("import ring.m --out short --load-shape 2 --quiet").stderr;
+    assert!(warning.contains("a truthful day needs 70.0 MWh of shortage"), "{warning}");
+    assert_eq!(sandbox.run("import ring.m --out untried --load-shape 2 --no-trial").stderr, "");
+}
+
+#[test]
+fn islands_with_their_own_generators_clear_alone() {
+    let sandbox = with_case(
+        "mpc.baseMVA = 100; mpc.bus = [1 3 50 0 0; 2 3 60 0 0]; mpc.branch = []; mpc.dcline = [1 2 1 20 20];
+         mpc.gen = [1 0 0 0 0 1 100 1 200 0; 2 0 0 0 0 1 100 1 200 0]; mpc.gencost = [2 0 0 2 10 0; 2 0 0 2 30 0];",
+    );
+    sandbox.run("import ring.m --out islands");
+    assert_eq!(sandbox.run("run islands/scenario.toml --rules lmp --quiet --out out").stderr, "");
+    assert_near(&numbers(&sandbox.rows("out/intervals.csv"), &[], "dispatch_mw"), &[70.0, 40.0], 1e-6);
+    assert_near(&numbers(&sandbox.rows("out/buses.csv"), &[], "price"), &[10.0, 30.0], 1e-6);
+}
+
+#[test]
+fn a_program_imports_a_case_and_changes_it_without_saving_it() {
+    let case = truebid::import(with_case(RING).path("ring.m"), &truebid::ImportOptions::default()).unwrap();
+    let mut experiment = truebid::Experiment::new(case.source().set("line.3.limit_mw=none")).rules(["lmp"]);
+    let results = experiment.run(truebid::RunOptions::default()).unwrap();
+    assert_eq!(results.scenario_name(), "ring");
+    assert_near(&results.table("buses").unwrap().numbers("price").unwrap(), &[10.0; 3], 1e-6);
 }
 
 #[test]

@@ -117,3 +117,42 @@ fn check_says_how_each_file_was_read() {
         assert!(said.contains(fact), "no {fact:?} in: {said}");
     }
 }
+
+#[test]
+fn cases_import_with_dc_lines_arithmetic_and_unused_values() {
+    for folder in ["dc-line", "harmless-code", "unused-value-refused"] {
+        let sandbox = sandbox_with(folder);
+        sandbox.run("import case.m --out case");
+        sandbox.run("import clean.m --out clean");
+        assert_like_twin(&sandbox, "case/scenario.toml", "clean/scenario.toml");
+        assert_near(&numbers(&sandbox.rows("ours/buses.csv"), &[], "price"), &[10.0, 30.0, 50.0], 1e-6);
+    }
+    sandbox_with("other-json").refuse("import case.json --out case", &["UnitCommitment.jl", "another format"]);
+}
+
+#[test]
+fn imported_ramps_cause_no_false_shortage() {
+    for (folder, arguments, ramp, mw, note) in [
+        ("equal-ramp-columns", "case.m --load-shape summer", "ramp_mw_per_hour", 240.0, "one ramp in MW/min"),
+        ("start-up-ramp", "case.json", "ramp_up_mw_per_hour", 100.0, "Widened the ramps"),
+    ] {
+        let sandbox = sandbox_with(folder);
+        assert!(sandbox.run(&format!("import {arguments} --out case")).stdout.contains(note));
+        assert_eq!(numbers(&sandbox.rows("case/generators.csv"), &[], ramp), [mw]);
+        sandbox.run("run case/scenario.toml --rules lmp --out out");
+        assert_eq!(numbers(&sandbox.rows("out/market.csv"), &[], "shortage_mwh"), [0.0]);
+    }
+}
+
+#[test]
+fn a_dispatchable_load_follows_the_shape_and_pays_as_a_consumer() {
+    let sandbox = sandbox_with("dispatchable-load");
+    sandbox.run("import case.m --out case --load-shape 0.5,1 --look-ahead 0");
+    sandbox.run("run case/scenario.toml --rules lmp --out out");
+    assert_near(
+        &numbers(&sandbox.rows("out/intervals.csv"), &[("generator", "G2")], "dispatch_mw"),
+        &[-50.0, -100.0],
+        1e-6,
+    );
+    assert_near(&numbers(&sandbox.rows("out/market.csv"), &[], "consumer_payment"), &[3000.0], 1e-6);
+}

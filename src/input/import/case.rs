@@ -1,123 +1,77 @@
 //! A case in truebid's terms, checked against its source's lines and written out as files.
 
-use std::fmt::{Display, Write};
+use std::fmt::Display;
+use std::path::Path;
 
-use super::Imported;
+use super::notes::{Notes, comment};
+use super::values::list;
 use crate::error::{Error, Result};
 use crate::input::node::{Node, Value};
 use crate::input::place::{Place, number_text, some_of};
-use crate::input::scenario::assemble;
+use crate::input::scenario::{assemble, fit_for_a_name};
 use crate::input::sources::{Document, Sources};
-use crate::input::table::{GENERATORS, LINES, LIST_MARK, Layout, STEP_MARK, key_path, needs_text_mark};
+use crate::input::table::{FLEXIBLE_LOADS, GENERATORS, LINES, LIST_MARK, Layout, STEP_MARK, key_path, needs_text_mark};
 use crate::input::text::Source;
 use crate::model::limits::MAX_PRICE;
-use crate::model::{Generator, MarketDesign, Scenario};
+use crate::model::{MarketDesign, Scenario};
 use crate::strategy::Registry;
 
 pub(super) struct Case {
     /// Tables as a scenario would hold them, each at its line in the source.
     pub generators: Vec<Node>,
+    pub flexible_loads: Vec<Node>,
     pub lines: Vec<Node>,
-    /// Each bus with its demand in every interval, look-ahead included.
-    pub demand: Vec<(String, Place, Vec<f64>)>,
+    pub demand: Vec<BusDemand>,
     pub intervals: usize,
     pub interval_minutes: f64,
     pub notes: Notes,
 }
 
-/// What was dropped or assumed.
-#[derive(Default)]
-pub(super) struct Notes {
-    general: Vec<String>,
-    /// Each with the things that it applies to.
-    itemised: Vec<(&'static str, Vec<String>)>,
+pub(super) struct BusDemand {
+    pub bus: String,
+    pub place: Place,
+    /// In every interval, look-ahead included.
+    pub mw: Vec<f64>,
 }
 
-impl Notes {
-    pub fn add(&mut self, note: impl Into<String>) {
-        self.general.push(note.into());
-    }
-
-    pub fn add_item(&mut self, note: &'static str, item: impl Display) {
-        match self.itemised.iter_mut().find(|(known, _)| *known == note) {
-            Some((_, items)) => items.push(item.to_string()),
-            None => self.itemised.push((note, vec![item.to_string()])),
-        }
-    }
-
-    /// A sentence for each note, with its items as `join` lists them.
-    fn sentences(&self, join: impl Fn(Vec<String>) -> String) -> Vec<String> {
-        let itemised = self.itemised.iter().map(|(note, items)| format!("{note}: {}.", join(runs(items))));
-        itemised.chain(self.general.iter().cloned()).map(|note| note.replace(char::is_control, " ")).collect()
-    }
-}
-
-/// Shortens each run of three or more items such as G1, G2, G3 to "G1 to G3".
-fn runs(items: &[String]) -> Vec<String> {
-    fn numbered(item: &str) -> Option<(&str, u32)> {
-        let stem = item.trim_end_matches(|c: char| c.is_ascii_digit());
-        Some((stem, item[stem.len()..].parse().ok()?))
-    }
-    let follows = |before: &String, after: &String| {
-        numbered(before).zip(numbered(after)).is_some_and(|(a, b)| a.0 == b.0 && a.1.checked_add(1) == Some(b.1))
-    };
-    let shorten = |run: &[String]| match run {
-        [first, _, .., last] => vec![format!("{first} to {last}")],
-        _ => run.to_vec(),
-    };
-    items.chunk_by(follows).flat_map(shorten).collect()
-}
-
-/// A generator's or a line's table. A value of `None` is a key left out.
-pub(super) fn table<const N: usize>(place: &Place, entries: [(&str, Option<Value>); N]) -> Node {
-    let entries = entries.into_iter().filter_map(|(key, value)| Some((key.into(), Node::new(value?, place))));
-    Node::new(Value::Table(entries.collect()), place)
-}
-
-pub(super) fn list(place: &Place, values: impl IntoIterator<Item = f64>) -> Value {
-    Value::List(values.into_iter().map(|value| Node::new(Value::Number(value), place)).collect())
-}
-
-pub(super) fn polynomial_cost(place: &Place, linear: f64, quadratic: f64) -> Value {
-    let quadratic = (quadratic != 0.0).then_some(Value::Number(quadratic));
-    table(place, [("linear", Some(Value::Number(linear))), ("quadratic", quadratic)]).value
-}
-
-/// From `(up to MW, $/MWh)` pairs. The last step is stretched to `capacity_mw` if it falls short.
-pub(super) fn stepped_cost(place: &Place, steps: &[(f64, f64)], capacity_mw: f64) -> Value {
-    if let [(_, price)] = steps {
-        return polynomial_cost(place, *price, 0.0);
-    }
-    let step = |(index, &(mw, price)): (usize, &(f64, f64))| {
-        let end = if index + 1 == steps.len() { mw.max(capacity_mw) } else { mw };
-        Node::new(list(place, [end, price]), place)
-    };
-    table(place, [("steps", Some(Value::List(steps.iter().enumerate().map(step).collect())))]).value
-}
-
-/// Without the last digits, which arithmetic on decimal data leaves as noise.
-pub(super) fn tidy(value: f64) -> f64 {
-    format!("{value:.12e}").parse().unwrap_or(value)
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Imported {
+    /// File names and contents: `scenario.toml`, then its tables.
+    pub files: Vec<(String, String)>,
+    /// All that was dropped or assumed, with long lists cut short. The scenario's comments give them whole.
+    pub notes: Vec<String>,
+    /// The market that the files describe.
+    pub scenario: Scenario,
 }
 
 impl Case {
-    pub fn write(mut self, file_name: &str, source: &Place) -> Result<Imported> {
+    /// `path` is the file that it came from, and `source` that file's place.
+    pub fn write(mut self, path: &Path, source: &Place) -> Result<Imported> {
+        let name = fit_for_a_name(&path.file_stem().unwrap_or_default().to_string_lossy());
         let market = format!(
-            "format = 1\n\n[market]\ninterval_minutes = {}\nintervals = {}\n",
+            "format = 1\nname = \"{name}\"\n\n[market]\ninterval_minutes = {}\nintervals = {}\n",
             self.interval_minutes, self.intervals
         );
         let mut scenario = self.check(&market, source)?;
         let (shortage, surplus) = self.slack_prices(&scenario);
-        (scenario.market.shortage_price, scenario.market.surplus_price) = (shortage, surplus);
-        let mut files = vec![("generators.csv".to_owned(), rows_csv(&GENERATORS, &self.generators)?)];
-        let mut system = "[system]\ngenerators = \"generators.csv\"\n".to_owned();
-        if !self.lines.is_empty() {
-            files.push(("lines.csv".into(), rows_csv(&LINES, &self.lines)?));
-            system += "lines = \"lines.csv\"\n";
+        scenario.market.shortage_price = shortage;
+        scenario.market.surplus_price = surplus;
+        let mut files = Vec::new();
+        let mut system = "[system]\n".to_owned();
+        for (layout, rows) in
+            [(&GENERATORS, &self.generators), (&FLEXIBLE_LOADS, &self.flexible_loads), (&LINES, &self.lines)]
+        {
+            if !rows.is_empty() {
+                files.push((format!("{}.csv", layout.key), rows_csv(layout, rows)?));
+                system += &format!("{0} = \"{0}.csv\"\n", layout.key);
+            }
+        }
+        if scenario.network.lines.iter().any(|line| line.limit_mw == Some(0.0)) {
+            system += "\n[columns.lines]\nzero_is_unlimited = false\n";
         }
         files.push(("load.csv".into(), self.load_csv()?));
 
-        let origin = file_name.replace(char::is_control, " ");
+        let origin = path.file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
         let notes: String = self.notes.sentences(|items| items.join(", ")).iter().map(|note| comment(note)).collect();
         let text = format!(
             "# Imported from {origin}. All that was dropped or assumed is listed at the end.\n\
@@ -132,9 +86,12 @@ impl Case {
     fn check(&self, market: &str, source: &Place) -> Result<Scenario> {
         let mut root = Node::parse(&Source { place: Place::Flag(source.to_string().into()), text: market.into() })?;
         root.set("generator", Node::new(Value::List(self.generators.clone()), source));
+        root.set("flexible_load", Node::new(Value::List(self.flexible_loads.clone()), source));
         root.set("line", Node::new(Value::List(self.lines.clone()), source));
-        let series =
-            self.demand.iter().map(|(bus, place, mw)| (bus.clone(), Node::new(list(place, mw.clone()), place)));
+        let series = self
+            .demand
+            .iter()
+            .map(|BusDemand { bus, place, mw }| (bus.clone(), Node::new(list(place, mw.clone()), place)));
         root.slot("demand", source).set("mw", Node::new(Value::Table(series.collect()), source));
         let sources = Sources::default();
         let document = Document { name: "scenario".into(), root, folder: sources.folder.clone() };
@@ -159,42 +116,17 @@ impl Case {
             "Assumed shortage_price = {shortage} and surplus_price = {surplus} $/MWh, {reason}. \
              They affect prices only where a run reports shortage or surplus."
         ));
-        let profile = &scenario.demand.samples[0];
-        let sum = |limit: &dyn Fn(&Generator) -> f64| units.iter().map(limit).sum::<f64>();
-        for interval in 0..self.intervals {
-            if profile.total(interval.into()) > sum(&|unit| unit.capacity_mw.at(interval.into())) {
-                self.notes.add_item("Expect shortage, since demand is above all capacity, in interval", interval + 1);
-            } else if profile.total(interval.into()) < sum(&|unit| unit.min_mw.at(interval.into())) {
-                self.notes
-                    .add_item("Expect surplus, since demand is below the minimum outputs, in interval", interval + 1);
-            }
-        }
         (shortage, surplus)
     }
 
     fn load_csv(&self) -> Result<String> {
-        let header = std::iter::once("interval".to_owned()).chain(self.demand.iter().map(|bus| bus.0.clone()));
+        let header = std::iter::once("interval".to_owned()).chain(self.demand.iter().map(|demand| demand.bus.clone()));
         let row = |interval: usize| {
-            let loads = self.demand.iter().map(|bus| number_text(bus.2[interval]));
+            let loads = self.demand.iter().map(|demand| number_text(demand.mw[interval]));
             std::iter::once((interval + 1).to_string()).chain(loads).collect()
         };
-        csv_text(std::iter::once(header.collect()).chain((0..self.demand[0].2.len()).map(row)))
+        csv_text(std::iter::once(header.collect()).chain((0..self.demand[0].mw.len()).map(row)))
     }
-}
-
-/// A note as comment lines that fit a screen.
-fn comment(note: &str) -> String {
-    const WIDTH: usize = 100;
-    let (mut text, mut used) = ("# -".to_owned(), 3);
-    for word in note.split_whitespace() {
-        if used + word.len() >= WIDTH {
-            text += "\n#  ";
-            used = 3;
-        }
-        let _ = write!(text, " {word}");
-        used += word.len() + 1;
-    }
-    text + "\n"
 }
 
 /// A CSV table with the columns that any of `rows` fills.

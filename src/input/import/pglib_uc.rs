@@ -7,8 +7,11 @@ use std::marker::PhantomData;
 use serde::de::{IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use super::ImportOptions;
-use super::case::{Case, Notes, list, polynomial_cost, stepped_cost, table, tidy};
+use super::case::{BusDemand, Case};
+use super::notes::Notes;
+use super::options::ImportOptions;
+use super::other_json;
+use super::values::{polynomial, series, stepped, table, tidy};
 use crate::error::{Error, Result};
 use crate::input::node::{Node, Value};
 use crate::input::place::{LineStarts, Place, quoted};
@@ -17,16 +20,8 @@ use crate::model::Network;
 use crate::model::limits::MAX_GENERATORS;
 
 /// The keys of a unit that only unit commitment uses, and its name, which repeats its key.
-const COMMITMENT_KEYS: [&str; 8] = [
-    "name",
-    "startup",
-    "ramp_startup_limit",
-    "ramp_shutdown_limit",
-    "time_up_minimum",
-    "time_down_minimum",
-    "time_up_t0",
-    "time_down_t0",
-];
+const COMMITMENT_KEYS: [&str; 6] =
+    ["name", "startup", "time_up_minimum", "time_down_minimum", "time_up_t0", "time_down_t0"];
 
 type OtherKeys = BTreeMap<String, IgnoredAny>;
 
@@ -52,6 +47,10 @@ struct Thermal {
     power_output_maximum: f64,
     ramp_up_limit: f64,
     ramp_down_limit: f64,
+    /// The most that it makes in the hour that it starts.
+    ramp_startup_limit: Option<f64>,
+    /// The most that it makes in the hour before it stops.
+    ramp_shutdown_limit: Option<f64>,
     #[serde(deserialize_with = "flag")]
     unit_on_t0: bool,
     power_output_t0: f64,
@@ -75,18 +74,24 @@ struct Renewable {
 }
 
 pub(super) fn read(source: &Source, options: &ImportOptions) -> Result<Case> {
+    let instance: Instance =
+        serde_json::from_str(&source.text).map_err(|error| match other_json::describe(&source.text) {
+            Some(what) => source.place.error(what),
+            None => source
+                .place
+                .line(error.line().max(1))
+                .error(format!("{error}. Check that this is a whole PGLib-UC case")),
+        })?;
     if *options != ImportOptions::default() {
         return Err(Error::input(
             "a PGLib-UC case has its own hourly demand and ramps. Leave out --load-shape, --interval-minutes, \
              --look-ahead and --ramp",
         ));
     }
-    let instance: Instance = serde_json::from_str(&source.text).map_err(|error| {
-        source.place.line(error.line().max(1)).error(format!("{error}. Check that this is a whole PGLib-UC case"))
-    })?;
     let key_lines = key_lines(&source.text);
     let place_of = |key: &str| key_lines.get(key).map_or(source.place.clone(), |&line| source.place.line(line));
-    let (periods, intervals) = (instance.time_periods, instance.demand.len());
+    let periods = instance.time_periods;
+    let intervals = instance.demand.len();
     let check_length =
         |key: &str, what: &str, values: &[f64]| match values.len() {
             given if given as f64 == periods && given > 0 => Ok(()),
@@ -97,21 +102,22 @@ pub(super) fn read(source: &Source, options: &ImportOptions) -> Result<Case> {
 
     let mut notes = Notes::default();
     let mut generators = Vec::new();
+    let some_must_stop = instance.some_must_stop();
     for (name, unit) in &instance.thermal_generators {
-        generators.push(thermal(name, unit, &place_of(name), &mut notes)?);
+        let starts_or_stops = !unit.must_run && (!unit.unit_on_t0 || some_must_stop);
+        generators.push(thermal(name, unit, starts_or_stops, &place_of(name), &mut notes)?);
     }
     for (name, unit) in &instance.renewable_generators {
         let place = place_of(name);
         let limits = |key: &str, values: &[f64]| {
             check_length(name, &format!("{key} of {}", quoted(name)), values)?;
-            let constant = values.iter().all(|&value| value == values[0]);
-            Ok(Some(if constant { Value::Number(values[0]) } else { list(&place, values.iter().copied()) }))
+            Ok(Some(series(&place, values)))
         };
         let entries = [
             ("name", Some(Value::Text(name.clone()))),
             ("capacity_mw", limits("power_output_maximum", &unit.power_output_maximum)?),
             ("min_mw", limits("power_output_minimum", &unit.power_output_minimum)?),
-            ("cost", Some(polynomial_cost(&place, 0.0, 0.0))),
+            ("cost", Some(polynomial(&place, 0.0, 0.0))),
         ];
         generators.push(table(&place, entries));
         notes.add_item("Assumed no cost and no ramp limit for the renewables", name);
@@ -128,14 +134,36 @@ pub(super) fn read(source: &Source, options: &ImportOptions) -> Result<Case> {
     if instance.reserves.iter().any(|&mw| mw != 0.0) {
         notes.add("Dropped the reserve requirement.");
     }
-    notes.add("Dropped unit commitment: start-up costs, start-up and shut-down ramps, and minimum up and down times.");
+    notes.add("Dropped unit commitment: start-up costs, and minimum up and down times.");
     notes.add(format!("Assumed one bus and {intervals} hourly intervals, and made each generator its own owner."));
-    let demand = vec![(Network::ONLY_BUS.into(), place_of("demand"), instance.demand)];
-    Ok(Case { generators, lines: Vec::new(), demand, intervals, interval_minutes: 60.0, notes })
+    let demand = vec![BusDemand { bus: Network::ONLY_BUS.into(), place: place_of("demand"), mw: instance.demand }];
+    Ok(Case {
+        generators,
+        flexible_loads: Vec::new(),
+        lines: Vec::new(),
+        demand,
+        intervals,
+        interval_minutes: 60.0,
+        notes,
+    })
 }
 
-fn thermal(name: &str, unit: &Thermal, place: &Place, notes: &mut Notes) -> Result<Node> {
-    let (least, capacity) = (unit.power_output_minimum, unit.power_output_maximum);
+impl Instance {
+    /// Whether demand falls below what the units that are on, and the renewables, make at their least.
+    fn some_must_stop(&self) -> bool {
+        let on = self.thermal_generators.iter().map(|(_, unit)| unit).filter(|unit| unit.unit_on_t0 || unit.must_run);
+        let least: f64 = on.map(|unit| unit.power_output_minimum).sum();
+        self.demand.iter().enumerate().any(|(hour, &demand)| {
+            let renewables =
+                self.renewable_generators.iter().filter_map(|(_, unit)| unit.power_output_minimum.get(hour));
+            demand < least + renewables.sum::<f64>()
+        })
+    }
+}
+
+fn thermal(name: &str, unit: &Thermal, starts_or_stops: bool, place: &Place, notes: &mut Notes) -> Result<Node> {
+    let least = unit.power_output_minimum;
+    let capacity = unit.power_output_maximum;
     let mut points = unit.piecewise_production.clone();
     let refuse = |problem: &str| Err(place.error(format!("generator {}: {problem}", quoted(name))));
     if !(0.0..=capacity).contains(&least) {
@@ -165,21 +193,31 @@ fn thermal(name: &str, unit: &Thermal, place: &Place, notes: &mut Notes) -> Resu
     if unit.must_run && steps.len() + 1 < points.len() {
         notes.add_item("Merged pieces of a must-run unit's cost whose slopes do not rise", name);
     }
+    // PGLib-UC's ramps apply above the minimum, which a unit reaches at once as it starts and leaves as it stops.
+    let widened = |ramp: f64, limit: Option<f64>| match limit.unwrap_or(least).min(least + ramp).max(least) {
+        step if starts_or_stops && step > ramp => tidy(step),
+        _ => ramp,
+    };
+    let ramp_up = widened(unit.ramp_up_limit, unit.ramp_startup_limit);
+    let ramp_down = widened(unit.ramp_down_limit, unit.ramp_shutdown_limit);
+    if (ramp_up, ramp_down) != (unit.ramp_up_limit, unit.ramp_down_limit) {
+        notes.add_item("Widened the ramps of units that start or stop to the step that they then take", name);
+    }
     let mut initial = Some(if unit.unit_on_t0 { unit.power_output_t0 } else { 0.0 });
-    if initial.is_some_and(|mw| mw + unit.ramp_up_limit < min || mw - unit.ramp_down_limit > capacity) {
+    if initial.is_some_and(|mw| mw + ramp_up < min || mw - ramp_down > capacity) {
         initial = None;
         notes.add_item("Dropped an initial output from which one ramp does not reach the unit's limits", name);
     } else if !unit.unit_on_t0 {
-        notes.add_item("Started units that are off at 0 MW, to rise at their usual ramp", name);
+        notes.add_item("Started units that are off at 0 MW", name);
     }
     let entries = [
         ("name", Some(Value::Text(name.into()))),
         ("capacity_mw", Some(Value::Number(capacity))),
         ("min_mw", Some(Value::Number(min))),
-        ("ramp_up_mw_per_hour", Some(Value::Number(unit.ramp_up_limit))),
-        ("ramp_down_mw_per_hour", Some(Value::Number(unit.ramp_down_limit))),
+        ("ramp_up_mw_per_hour", Some(Value::Number(ramp_up))),
+        ("ramp_down_mw_per_hour", Some(Value::Number(ramp_down))),
         ("initial_mw", initial.map(Value::Number)),
-        ("cost", Some(stepped_cost(place, &steps, capacity))),
+        ("cost", Some(stepped(place, &steps, capacity))),
     ];
     Ok(table(place, entries))
 }

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::ImportOptions;
-use super::case::Notes;
+use super::notes::Notes;
+use super::options::ImportOptions;
 use crate::error::{Error, Result, unknown_name};
 use crate::input::load::{self, LoadFile};
 use crate::input::node::Node;

@@ -81,6 +81,78 @@ fn a_unit_that_must_consume_keeps_its_marginal_cost() {
 }
 
 #[test]
+fn arithmetic_on_constants_gives_the_plain_case() {
+    let plain = import_case(CASE).unwrap().scenario;
+    let in_kw = patched(&patched(CASE, "6e1", "6e4"), "1  90 ", "1  90000 ");
+    let after = |case: &str, code: &str| patched(case, "mpc.dcline", &format!("{code}\nmpc.dcline"));
+    for case in [
+        patched(CASE, "baseMVA = 100", "baseMVA = 300/3"),
+        patched(CASE, "6e1", "50 + 10"),
+        patched(CASE, "6e1", "70-10"),
+        patched(CASE, "6e1", "-2^2*(5 -20)"),
+        patched(CASE, "6e1", "sqrt(36)/10^-1"),
+        after(
+            &in_kw,
+            "[~, ~, ~, ~, BUS_I, BUS_TYPE, PD, ...\n QD] = idx_bus;\nmpc.bus(:, [PD, QD]) = mpc.bus(:, [PD QD]) / 1e3;",
+        ),
+        after(&in_kw, "define_constants; kw = mpc.baseMVA * 10; mpc.bus(:, PD) = mpc.bus(:, PD) ./ kw;"),
+        after(&patched(CASE, "6e1", "1"), "on = 1;\nif on\n mpc.bus(3, 3) = 60;\nend"),
+        after(CASE, "fixed = 0;\nif fixed\n k = find(mpc.gen(:, end)' > 0);\n for i = k, mpc.gen(i, 9) = 0; end\nend"),
+        after(CASE, "mpc.areas = zeros(3, 2);"),
+    ] {
+        assert_eq!(import_case(&case).unwrap_or_else(|error| panic!("{error}")).scenario, plain, "{case}");
+    }
+}
+
+#[test]
+fn values_that_the_dc_model_does_not_use_may_be_anything() {
+    let plain = import_case(CASE).unwrap().scenario;
+    for (from, to) in [
+        ("20  1  90", "20  0  90"),
+        ("2  500  0", "2  NaN  0"),
+        ("20  0  0  0  0  1  100  0", "99  0  0  0  0  1  100  0"),
+        ("10  35  0.01  0.1", "10  99  0.01  NaN"),
+        ("40  0    0 0 0 0 0 0  0  0  0", "40  0    0 0 0 0 0 0  NaN  -1  0"),
+    ] {
+        assert_eq!(import_case(&patched(CASE, from, to)).unwrap().scenario, plain, "{to}");
+    }
+    let unlimited = import_case(&patched(CASE, "200, 20", "Inf, 20")).unwrap();
+    assert!(unlimited.scenario.generators.raw[0].capacity_mw() > 155.0);
+    assert_mentions(&unlimited.notes, "PMAX of G1");
+}
+
+#[test]
+fn a_dc_line_is_its_scheduled_transfer() {
+    for row in ["10 35 1 20 19", "10 35 1 20 0 0 0 1 1 0 50 0 0 0 0 0.5 0.025"] {
+        let imported = import_case(&patched(CASE, "10 35 0 1 1", row)).unwrap();
+        assert_eq!(imported.scenario.demand.samples[0].mw, [20.0, 95.0, 41.0]);
+        assert_mentions(&imported.notes, "20 MW from bus 10, 19 MW to bus 35");
+    }
+}
+
+#[test]
+fn a_dispatchable_load_keeps_its_values_in_falling_order() {
+    let load =
+        patched(&patched(CASE, "1  80  -30", "1  0  -30"), "-30  -300  0  0  80  2400", "-30  -900  -10  -500  0  0");
+    let options = ImportOptions { load_shape: Some("0.5,2".into()), look_ahead: Some(0), ..Default::default() };
+    let scenario = import_file("case.m", load, &options).unwrap().scenario;
+    let unit = scenario.generators.iter().find(|unit| unit.is_flexible_load()).unwrap();
+    assert_eq!((unit.name(), unit.min_mw.values()), ("G2", &[-15.0, -60.0][..]));
+    assert_eq!([-19.0, -21.0].map(|mw| unit.marginal_cost(mw)), [50.0, 20.0]);
+}
+
+#[test]
+fn the_scenario_is_named_after_the_file() {
+    for (file, name) in [("case118.m", "case118"), ("a \"b\".m", "a _b_"), ("..m", "scenario")] {
+        if cfg!(unix) || !file.contains('"') {
+            assert_eq!(import_file(file, CASE, &ImportOptions::default()).unwrap().scenario.name, name);
+        }
+    }
+    let text = "format = 1\nname = \"../up\"\n";
+    assert_refused(parse_scenario("mine", text), &["line 2", "such as \"_up\""]);
+}
+
+#[test]
 fn slopes_that_fall_only_by_rounding_are_levelled() {
     let imported = import_case(&patched(CASE, "80  2400", "80  799.99")).unwrap();
     assert_eq!(imported.scenario.generators.raw[1].cost, Cost::polynomial(10.0, 0.0));
@@ -134,12 +206,16 @@ fn options_add_a_day_and_only_the_missing_ramps() {
 #[test]
 fn a_case_that_cannot_be_read_whole_is_refused_at_its_line() {
     for (from, to, line, cause) in [
-        ("mpc.dcline", "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;\nmpc.dcline", 36, "is code"),
-        ("mpc.dcline", "define_constants;\nmpc.dcline", 36, "is code"),
+        ("mpc.dcline", "mpc = scale_load(2, mpc);\nmpc.dcline", 36, "is code"),
+        ("mpc.dcline", "for k = 1:3\nmpc.bus(k, 3) = 1;\nend\nmpc.dcline", 36, "is code"),
+        ("mpc.dcline", "mpc.bus(:, 3) = mpc.bus(:, 3) * mpc.bus(:, 3);\nmpc.dcline", 36, "is code"),
+        ("mpc.dcline", "mpc.bus(5, 3) = 1;\nmpc.dcline", 36, "is code"),
+        ("mpc.dcline", "mpc.bus(2:3, 3) = 1;\nmpc.dcline", 36, "is code"),
+        ("mpc.dcline", "mpc.gen(2, :) = [];\nmpc.dcline", 36, "is code"),
+        ("mpc.dcline", "if 0\nx = 1;\nelse\nx = 2;\nend\nmpc.dcline", 38, "is code"),
         ("mpc.dcline", "mpc.baseMVA = 10;\nmpc.dcline", 36, "set again"),
-        ("baseMVA = 100", "baseMVA = 100 * 2", 3, "is code"),
-        ("6e1", "50 + 10", 7, "is code"),
-        ("6e1", "70-10", 7, "is code"),
+        ("6e1", "rand(1)", 7, "is code"),
+        ("6e1", "70 -10", 7, "15 values, but the first has 14"),
         ("];\n%{", "]';\n%{", 9, "is code"),
         ("function mpc", "function [baseMVA, bus]", 1, "version 1"),
         ("'2'", "'1'", 2, "only version '2'"),
@@ -148,14 +224,14 @@ fn a_case_that_cannot_be_read_whole_is_refused_at_its_line() {
         ("80  2400", "80  400", 30, "non-convex"),
         ("0  2  45", "0  7  45", 32, "NCOST = 7"),
         ("  2  0  0  1  9  0  0  0  0  0;\n", "", 29, "5 rows for 6 generators"),
-        ("[10 35 0", "[10 35 1", 36, "DC line is in service"),
+        ("[10 35 0", "[10 36 1", 36, "T_BUS = 36 is not in mpc.bus"),
         ("6e1", "NaN", 7, "PD (column 3) is NaN"),
         ("6e1  0", "6e1", 7, "13 values, but the first has 14"),
         ("35  1  6e1", "20  1  6e1", 7, "listed again"),
         ("10, 0, 0", "11, 0, 0", 14, "GEN_BUS = 11 is not in mpc.bus"),
         ("200, 20", "200, 300", 14, "PMIN = 300 is above"),
         ("0.01  0.2", "0.01  0", 23, "BR_X = 0"),
-        ("9  1  -30", "9  0  -30", 7, "bus 35 has load"),
+        ("40  4  11", "40  1  11   0  0  0  1  1  0  230  1  1.1  0.9  7;\n50  1  11", 9, "bus 50 has load"),
         ("];\n%{", "%{", 4, "never closed"),
     ] {
         assert_refused(import_case(&patched(CASE, from, to)), &[cause, &format!("case.m, line {line}:")]);

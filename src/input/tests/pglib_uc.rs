@@ -37,6 +37,28 @@ fn a_fleet_becomes_a_dispatch_only_market() {
 }
 
 #[test]
+fn only_a_unit_that_starts_or_stops_has_its_ramps_widened() {
+    let slow = patched(CASE, "\"ramp_up_limit\": 40,", "\"ramp_up_limit\": 4, \"ramp_startup_limit\": 12,");
+    let on = patched(&slow, "\"unit_on_t0\": 0, \"power_output_t0\": 0", "\"unit_on_t0\": 1, \"power_output_t0\": 10");
+    let must_stop = patched(&on, "[120, 150.5]", "[55, 150.5]");
+    for (case, up) in [(slow, 12.0), (on, 4.0), (must_stop, 12.0)] {
+        let units = import_case(&case).unwrap().scenario.generators;
+        assert_eq!([0, 1].map(|unit| units.raw[unit].ramp_mw_per_hour.up), [20.0, up]);
+    }
+}
+
+#[test]
+fn another_tools_json_is_named_for_what_it_is() {
+    for (text, what) in [
+        (r#"{"_module": "pandapower.auxiliary", "_class": "pandapowerNet"}"#, "a pandapower network"),
+        (r#"{"bus": {}, "gen": {}, "branch": {}, "per_unit": true}"#, "PowerModels.jl"),
+        ("[1, 2]", "another format than PGLib-UC"),
+    ] {
+        assert_refused(import_case(text), &[what]);
+    }
+}
+
+#[test]
 fn any_name_survives_the_generator_table() {
     for name in ["# 2", "#2", "Total", "'=x", "'", "a,b", "a;b|c", r#"\"x\""#, "name", "007"] {
         let imported = import_case(&patched(CASE, "steam", name)).unwrap();
