@@ -7,7 +7,7 @@ use super::outcome::Outcome;
 use super::terminal;
 use crate::error::Result;
 use crate::input::Reading;
-use crate::model::{Forecast, IntervalId, Scenario, WindowLength};
+use crate::model::{Forecast, Generator, IntervalId, Rulebook, Scenario, Start, WindowLength};
 use crate::solver::{Method, Solver};
 use crate::strategy::Registry;
 use crate::study::Summary;
@@ -31,9 +31,10 @@ impl Flags {
         loaded.warnings.iter().for_each(|warning| terminal::warn(warning));
         let scenario = loaded.scenario;
         Solver::new(&scenario.network, Method::Auto).map_err(|error| error.at(&self.scenario.scenario))?;
-        let (peak, capacity) = (peak_mw(&scenario), scenario.generators.iter().map(|unit| unit.capacity_mw()).sum());
+        let peak = peak_mw(&scenario);
+        let capacity = scenario.generators.iter().map(Generator::capacity_mw).sum();
         if !self.quiet {
-            terminal::say(&terminal::table(&describe(&scenario, peak, capacity)));
+            terminal::say(&terminal::table(&describe(&scenario, peak)));
             for Reading { file, facts } in loaded.readings {
                 let rows = facts.into_iter().map(|(topic, fact)| vec![topic.into(), fact]).collect();
                 let summary = Summary { title: format!("How {file} was read:"), header: Vec::new(), rows };
@@ -41,7 +42,8 @@ impl Flags {
             }
         }
         if peak > capacity {
-            let (peak, capacity) = (grouped(peak, 1), grouped(capacity, 1));
+            let peak = grouped(peak, 1);
+            let capacity = grouped(capacity, 1);
             terminal::warn(&format!(
                 "peak demand of {peak} MW exceeds the capacity of {capacity} MW, so some will go unserved"
             ));
@@ -59,7 +61,7 @@ fn peak_mw(scenario: &Scenario) -> f64 {
     totals.fold(f64::MIN, f64::max)
 }
 
-fn describe(scenario: &Scenario, peak: f64, capacity: f64) -> Summary {
+fn describe(scenario: &Scenario, peak: f64) -> Summary {
     let Scenario { market, network, demand, agents, .. } = scenario;
     let some = |count: usize, noun: &str| counted(count as u64, noun);
     let window = match market.window {
@@ -76,8 +78,15 @@ fn describe(scenario: &Scenario, peak: f64, capacity: f64) -> Summary {
         (buses, limited) => format!("{buses} buses and {}, {limited} with a limit", some(network.lines.len(), "line")),
     };
     let truthful = agents.iter().filter(|agent| agent.strategy.is_truthful()).count();
+    let units = |is_wanted: fn(&Generator) -> bool, size: fn(&Generator) -> f64| {
+        let sizes: Vec<f64> = scenario.generators.iter().filter(|unit| is_wanted(unit)).map(size).collect();
+        let all = format!("{}, {} MW in all", some(sizes.len(), "unit"), grouped(sizes.iter().sum(), 1));
+        if sizes.is_empty() { String::new() } else { all }
+    };
     let rows = [
-        ("generators", format!("{}, {} MW in all", some(scenario.generators.len(), "unit"), grouped(capacity, 1))),
+        ("generators", units(|unit| !unit.is_battery() && !unit.is_flexible_load(), Generator::capacity_mw)),
+        ("batteries", units(Generator::is_battery, Generator::capacity_mw)),
+        ("flexible loads", units(Generator::is_flexible_load, |unit| -unit.min_mw())),
         ("agents", format!("{}, {truthful} truthful: {}", some(agents.len(), "agent"), agent_names(scenario))),
         ("network", grid),
         ("day", format!("{} of {} minutes, {window}", some(market.intervals, "interval"), market.interval_minutes)),
@@ -86,7 +95,19 @@ fn describe(scenario: &Scenario, peak: f64, capacity: f64) -> Summary {
             format!("{}, peak {} MW, noise {}", some(demand.samples.len(), "sample"), grouped(peak, 1), demand.noise),
         ),
         ("forecast", forecast),
+        ("rulebook", rules_in_force(&scenario.rulebook)),
     ];
-    let rows = rows.into_iter().map(|(topic, text)| vec![topic.into(), text]).collect();
+    let rows =
+        rows.into_iter().filter(|(_, text)| !text.is_empty()).map(|(topic, text)| vec![topic.into(), text]).collect();
     Summary { title: format!("{} is valid.", scenario.name), header: Vec::new(), rows }
+}
+
+fn rules_in_force(rulebook: &Rulebook) -> String {
+    let parts = [
+        (rulebook.start == Start::Expected).then(|| "the expected start".into()),
+        (rulebook.forward_share > 0.0).then(|| format!("a share of {} sold forward", rulebook.forward_share)),
+        (rulebook.offers != Rulebook::default().offers).then(|| "offer limits".into()),
+        rulebook.mitigation.is_some().then(|| "mitigation".into()),
+    ];
+    parts.into_iter().flatten().collect::<Vec<String>>().join(", ")
 }

@@ -30,9 +30,9 @@ pub(super) fn decode(bytes: &[u8], file: &Place, warnings: &mut Vec<String>) -> 
     let (mut text, mut damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
     let mut guessed = None;
     if encoding == UTF_8 && damaged {
-        let legacy = Legacy::decode(&bytes[mark..]);
-        text = legacy.text.into();
-        guessed = Some(legacy.first_guess);
+        let (mixed, first_guess) = decode_mixed(&bytes[mark..]);
+        text = mixed.into();
+        guessed = first_guess;
         damaged = false;
     }
     // DOS programs end a file with Ctrl-Z, and a file saved twice may have two byte-order marks.
@@ -50,40 +50,36 @@ pub(super) fn decode(bytes: &[u8], file: &Place, warnings: &mut Vec<String>) -> 
         return Err(place.error("this file holds binary data. Save it as UTF-8 text"));
     }
     if let Some(guess) = guessed
-        && let Some((index, line)) = text.lines().enumerate().find(|(_, line)| line.contains(guess))
+        && let Some(index) = text.lines().position(|line| line.contains(&guess))
     {
-        let word = line.split([',', ';', '\t', ' ', '"']).find(|word| word.contains(guess)).unwrap_or(line);
         warnings.push(format!(
             "{}: this is not UTF-8, so it was read as Windows-1252, which gives {}. \
              If that is wrong, save the file as UTF-8",
             file.line(index + 1),
-            quoted(word)
+            quoted(&guess)
         ));
     }
     Ok(text)
 }
 
-/// Text in Windows-1252, or in UTF-8 with a few bytes of it, as when a name is pasted in from another file.
-struct Legacy {
-    text: String,
-    /// The first character that was not UTF-8.
-    first_guess: char,
-}
-
-impl Legacy {
-    fn decode(bytes: &[u8]) -> Self {
-        /// Windows-1252 makes valid UTF-8 by chance, but for fewer than one in this many of its letters.
-        const CHANCE: usize = 10;
-        let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-        let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
-        let stray: String = bytes.utf8_chunks().map(|chunk| legacy(chunk.invalid())).collect();
-        let text = if valid * CHANCE < stray.chars().count() {
-            legacy(bytes).into()
-        } else {
-            bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
-        };
-        Self { text, first_guess: stray.chars().next().unwrap_or_default() }
+/// Reads each word that is not UTF-8 as Windows-1252, so that a name pasted in from another file garbles no other.
+/// Also returns the first such word.
+fn decode_mixed(bytes: &[u8]) -> (String, Option<String>) {
+    let mut text = String::with_capacity(bytes.len());
+    let mut first_guess = None;
+    for word in bytes.split_inclusive(|byte| byte.is_ascii() && !byte.is_ascii_alphanumeric()) {
+        match str::from_utf8(word) {
+            Ok(word) => text += word,
+            Err(_) => {
+                let guess = WINDOWS_1252.decode_without_bom_handling(word).0;
+                first_guess.get_or_insert_with(|| {
+                    guess.trim_end_matches(|c: char| c.is_ascii() && !c.is_alphanumeric()).into()
+                });
+                text += &guess;
+            }
+        }
     }
+    (text, first_guess)
 }
 
 /// Without the spaces around it, even those of no width.

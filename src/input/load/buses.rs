@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::wording::places_in;
 use crate::error::Result;
 use crate::input::node::{Node, Value};
 use crate::input::table::{ColumnMap, Heading};
@@ -57,9 +58,8 @@ impl<'a> BusNames<'a> {
         let label = Heading::without_brackets(heading);
         let before_unit = || heading.rsplit_once([' ', '_']).filter(|(_, unit)| Heading::unit_in(unit).is_some());
         let by_words = || {
-            let mut words = Heading::new(heading).words;
-            words.retain(|word| !["load", "demand"].contains(&word.as_str()));
-            self.bus(&words.join(" ")).filter(|_| heading.contains(char::is_alphabetic))
+            let places = heading.contains(char::is_alphabetic).then(|| places_in(&Heading::new(heading)))?;
+            places.iter().find_map(|place| self.bus(place))
         };
         let with_rest = |name: &str| Some((self.bus(name)?, &heading[name.len()..]));
         with_rest(heading)

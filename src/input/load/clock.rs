@@ -251,7 +251,7 @@ impl Clock {
         }
         moment.time -= i64::from(time.is_ending) * length;
         moment.time += match self.within_hour {
-            Some(WithinHour::Minute(column)) => read_count(row, column, 59)? * MINUTE,
+            Some(WithinHour::Minute(column)) => read_count(row, column, 60)? * MINUTE,
             Some(WithinHour::Interval(column)) => {
                 (read_count(row, column.index, FIVE_MINUTE_INTERVALS)? - i64::from(column.is_ending)) * self.step
             }

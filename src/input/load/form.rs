@@ -287,7 +287,7 @@ impl<'a> Chooser<'a> {
                 "{} is no bus of this market.{hint} In [columns.demand], choose among {} with keep = {{ {} = [\"...\"] }}, \
                  or give each to a bus, as in buses = {{ {} = [{}, \"...\"] }}",
                 first.shown(bus_column),
-                some_of(all),
+                some_of(all.into_iter().map(quoted)),
                 sheet.quoted(bus_column),
                 quoted(self.names.known.first().map_or(Network::ONLY_BUS, String::as_str)),
                 quoted(name)
@@ -361,7 +361,7 @@ impl<'a> Chooser<'a> {
 }
 
 pub(super) fn empty_cell(row: Row<'_>, column: usize) -> Error {
-    row.place().error(format!("{} is empty. Fill it in", row.shown(column)))
+    row.place().error(format!("column {} is empty. Fill it in", row.heading(column)))
 }
 
 fn is_number(cell: &str) -> bool {

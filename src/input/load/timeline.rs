@@ -16,6 +16,10 @@ use crate::input::table::{Decimal, Row, Sheet, is_missing};
 const CLOCKS_FORWARD: [(i8, i8); 5] = [(3, 8), (3, 25), (4, 1), (9, 24), (10, 1)];
 const CLOCKS_BACK: [(i8, i8); 3] = [(4, 1), (10, 25), (11, 1)];
 
+/// The usual marks of a repeated hour's second pass, for a file that begins with that hour.
+const SECOND_PASS: [&str; 14] =
+    ["y", "dst", "x", "*", "b", "est", "cst", "mst", "pst", "gmt", "wet", "cet", "eet", "aest"];
+
 pub(super) struct Timeline<'a> {
     pub sheet: &'a Sheet,
     pub clock: &'a Clock,
@@ -88,6 +92,16 @@ impl Timeline<'_> {
         if moments[0].offset.is_some() {
             moments.sort_by_key(Moment::instant);
         } else {
+            let is_back = |before: &Moment, after: &Moment| {
+                (after.date, after.time) < (before.date, before.time) && !self.is_clock_change(before, after)
+            };
+            if let Some([_, late]) = moments.array_windows().find(|[before, after]| is_back(before, after)) {
+                self.warn(
+                    "order",
+                    late,
+                    &format!("{} is out of order, so the rows were sorted by time", self.shown(late)),
+                );
+            }
             moments.sort_by_key(|moment| (moment.date, moment.time));
             self.part_repeated_hours(&mut moments);
         }
@@ -131,9 +145,10 @@ impl Timeline<'_> {
                 continue;
             }
             let mark = |moment: &Moment| self.clock.mark(self.row(moment));
-            let usual = start.checked_sub(1).map_or("n".into(), |before| mark(&moments[before]));
+            let usual = start.checked_sub(1).map(|before| mark(&moments[before]));
+            let is_second = |mark: String| usual.as_ref().map_or(SECOND_PASS.contains(&&*mark), |usual| mark != *usual);
             let hour = &mut moments[start..start + rows];
-            hour.chunks_mut(2).for_each(|pair| pair.sort_by_key(|moment| mark(moment) != usual));
+            hour.chunks_mut(2).for_each(|pair| pair.sort_by_key(|moment| is_second(mark(moment))));
             let passes: Vec<Moment> = hour.iter().step_by(2).chain(hour[1..].iter().step_by(2)).copied().collect();
             hour.copy_from_slice(&passes);
             start += rows;

@@ -62,3 +62,11 @@ pub(super) fn is_plain_load(text: &str) -> bool {
     }
     rest.is_empty() && mentions_load(&heading)
 }
+
+/// What is left of a heading such as "Total load north (MW)" without "load", and then without "total" too.
+pub(super) fn places_in(heading: &Heading) -> [String; 2] {
+    [&[][..], &PLAIN_WORDS].map(|plain| {
+        let words = heading.words.iter().map(String::as_str);
+        words.filter(|word| !LOAD_WORDS.contains(word) && !plain.contains(word)).collect::<Vec<_>>().join(" ")
+    })
+}

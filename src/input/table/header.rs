@@ -117,5 +117,7 @@ fn position(head: &[Record], count_known: &dyn Fn(&Record) -> usize) -> Option<u
 
 fn gives_units(record: &Record) -> bool {
     let holds_data = record.has_number() || record.cells().any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
-    !holds_data && record.cells().any(|cell| Heading::unit_in(cell).is_some())
+    // A dash says that a column has no unit.
+    let has_no_units = record.cell(0).is_empty() && record.filled().all(|cell| cell == "-");
+    !holds_data && (has_no_units || record.cells().any(|cell| Heading::unit_in(cell).is_some()))
 }

@@ -12,7 +12,7 @@ pub(crate) const STEP_MARK: char = '@';
 
 /// Whether a cell is empty, or holds what R, pandas, a database or a person writes for no value.
 pub(crate) fn is_missing(cell: &str) -> bool {
-    ["", "na", "n/a", "n.a.", "n/e", "<na>", "nan", "null", "-", "--", "–", "—"]
+    ["", "na", "n/a", "n.a.", "n/e", "<na>", "nan", "null", "none", "-", "--", "–", "—"]
         .iter()
         .any(|mark| cell.eq_ignore_ascii_case(mark))
 }

@@ -6,11 +6,12 @@ use super::layouts::ZERO_IS_UNLIMITED;
 use super::map::{ColumnMap, describe};
 use super::number::{Decimal, LIST_MARK, STEP_MARK, flag, is_missing};
 use super::open::open;
+use super::record::is_total;
 use super::sheet::{Row, Sheet};
 use super::unit::{Fit, Quantity, Scale};
-use crate::error::Result;
-use crate::input::node::{Node, Value};
-use crate::input::place::{quoted, some_of};
+use crate::error::{Error, Result};
+use crate::input::node::{ANY_MW, Node, Value};
+use crate::input::place::{Place, quoted, some_of};
 use crate::input::sources::{Reading, Sources};
 
 /// Far above any share of capacity that a file would give.
@@ -66,6 +67,8 @@ pub(crate) fn read_rows(
     let rows = sheet.rows().filter(|row| !is_out(row)).take(layout.most_rows + 1);
     let rows: Vec<Node> = rows.map(|row| table.read(row)).collect::<Result<_>>()?;
 
+    check_last_row(&rows)?;
+
     let mut reading = Reading::new(&sheet.place);
     reading.add("rows", rows.len().to_string());
     for Column { field, index, scale, zero_is_unlimited } in &table.columns {
@@ -75,6 +78,22 @@ pub(crate) fn read_rows(
     }
     sources.readings.push(reading);
     Ok(rows)
+}
+
+/// Refuses a footer such as "Total fleet", which its capacity tells from a unit of the firm Total.
+fn check_last_row(rows: &[Node]) -> Result<()> {
+    let [others @ .., last] = rows else { return Ok(()) };
+    let capacity = |row: &Node| row.get("capacity_mw").and_then(|node| node.number("", ANY_MW).ok()).unwrap_or(0.0);
+    let name = last.get("name").and_then(|name| name.text("name").ok()).unwrap_or_default();
+    let sum: f64 = others.iter().map(capacity).sum();
+    if name.split(|c: char| !c.is_alphabetic()).any(is_total) && (sum - capacity(last)).abs() < 1e-3 * sum {
+        return Err(looks_like_a_sum(&last.place, name));
+    }
+    Ok(())
+}
+
+fn looks_like_a_sum(place: &Place, name: &str) -> Error {
+    place.error(format!("the row {} looks like a sum of the others. Remove or rename it", quoted(name)))
 }
 
 impl<'a> Table<'a> {
@@ -152,8 +171,7 @@ impl<'a> Table<'a> {
         for column in self.columns.iter().filter(|column| !self.is_left_out(column, row.cell(column.index))) {
             let Field { key, quantity, .. } = column.field;
             if *key == "name" && row.says_total(column.index) {
-                let name = quoted(row.cell(column.index));
-                return Err(place.error(format!("the row {name} looks like a sum of the others. Remove or rename it")));
+                return Err(looks_like_a_sum(&place, row.cell(column.index)));
             }
             let value = self.value(column, row, &table)?;
             match (quantity, key_path(key)) {

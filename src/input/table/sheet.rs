@@ -112,8 +112,13 @@ impl<'a> Row<'a> {
         self.sheet.place.line(self.line())
     }
 
+    /// A column's heading, as a message shows it.
+    pub fn heading(self, column: usize) -> String {
+        self.sheet.quoted(column)
+    }
+
     /// A cell as a message shows it.
     pub fn shown(self, column: usize) -> String {
-        format!("{} in column {}", quoted(self.cell(column)), self.sheet.quoted(column))
+        format!("{} in column {}", quoted(self.cell(column)), self.heading(column))
     }
 }

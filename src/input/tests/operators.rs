@@ -70,7 +70,7 @@ fn pjm() {
     let table = table.to_owned() + &rows.concat();
     assert_eq!(demand(&table, 60, &["APCO", "OPCO"], ""), [1.0, 10.0, 2.0, 10.0, 3.0, 10.0, 4.0, 10.0]);
     assert_eq!(demand(&table, 60, &[], "keep.zone = \"RTO\""), [11.0, 12.0, 13.0, 14.0]);
-    assert_refused(load(&table, 60, &[], ""), &["choose among AEP, RTO with keep"]);
+    assert_refused(load(&table, 60, &[], ""), &["choose among \"AEP\", \"RTO\" with keep"]);
     assert_refused(load(&table, 60, &[], "keep.zone = \"AEP\""), &["differ in column \"load_area\""]);
 }
 
@@ -149,6 +149,24 @@ fn test_systems_and_data_frames() {
     assert_eq!(demand(regional, 60, &["1", "2", "3"], ""), counting(6));
     assert_eq!(demand(regional, 60, &[], "buses.system = [1, 2, 3]"), [6.0, 15.0]);
     assert_eq!(demand("snapshot,north load,south load\n0,1,2\n1,3,4\n", 60, &["north", "south"], ""), counting(4));
+    assert_eq!(demand("hour,Total Load [kW] - north,Load south\n1,1000,2\n", 60, &["north", "south"], ""), counting(2));
+    assert_eq!(
+        demand(
+            "time,utc_offset,load\n2024-11-03 00:00,-04:00,1\n2024-11-03 01:00,-05:00,3\n2024-11-03 01:00,-04:00,2\n",
+            60,
+            &[],
+            ""
+        ),
+        counting(3)
+    );
+    assert_eq!(
+        demand("time,load\n2024-11-03 01:00 EST,2\n2024-11-03 01:00 EDT,1\n2024-11-03 02:00 EST,3\n", 60, &[], ""),
+        counting(3)
+    );
+    assert_mentions(
+        &load("hour,load\n1,1\n3,3\n2,2\n4,4\n", 60, &[], "").unwrap().warnings,
+        "line 4: hour 2 is out of order",
+    );
     assert_eq!(demand("hour,1.0,2.0\n1,1,2\n", 60, &["1", "2"], ""), counting(2));
     let periods = (1..=48).map(|period| format!("2024-01-15,{period},{period}\n")).collect::<String>();
     assert_refused(load(&format!("date,period,load\n{periods}"), 60, &[], ""), &["up to 48 intervals", "set it to 30"]);

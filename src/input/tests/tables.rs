@@ -89,6 +89,7 @@ fn a_doubtful_table_is_refused_at_its_line() {
         (",30", ",\"30,5\"", 3, "does not fit this file's decimal point"),
         ("G1", "\"G1", 2, "quote"),
         ("G2", "Total", 3, "sum of the others"),
+        ("60,30\n", "60,30\nTotal fleet,1700,,28\n", 4, "sum of the others"),
     ] {
         assert_refused(load(&patched(CLEAN, from, to), ""), &[cause, &format!("units.csv, line {line}:")]);
     }
