@@ -23,9 +23,10 @@ use crate::support::{Sandbox, project, shared};
 use page::{Block, Page};
 
 /// By command, flags that replace the page's own.
-const SMALL: [(&str, &str); 7] = [
+const SMALL: [(&str, &str); 8] = [
     ("run", "--days 2"),
     ("respond", "--days 2 --search-days 1 --budget 10"),
+    ("screen", "--days 2 --search-days 1 --budget 10"),
     ("equilibrium", "--days 1 --rounds 1 --budget 10"),
     ("tournament", "--days 1 --warm-up 1 --repetitions 1"),
     ("verify", "--days 1 --probes 1 --searched 1 --candidates 40"),
