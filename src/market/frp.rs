@@ -2,24 +2,14 @@
 
 use super::{Keeps, Pricing, Scheme, SchemeKind, SideMarket};
 use crate::error::Result;
-use crate::model::{MarketDesign, Ramp};
-use crate::solver::{RampNeed, ReserveWindow};
+use crate::model::Ramp;
+use crate::solver::ReserveWindow;
 
 pub(super) const KIND: SchemeKind = SchemeKind {
     buys_ramp: true,
     keeps: Keeps::RampAwards,
     ..SchemeKind::new("frp", "flexible ramping product: one interval, with paid ramp awards", || Box::new(Frp))
 };
-
-/// The forecast change from `now` to `next` plus the margin, each way. Nothing once the data end.
-pub(super) fn need(design: &MarketDesign, now: &[f64], next: &[f64]) -> RampNeed {
-    if next.is_empty() {
-        return RampNeed { up: 0.0, down: 0.0 };
-    }
-    let (now, next): (f64, f64) = (now.iter().sum(), next.iter().sum());
-    let margin = design.frp_margin * next.abs();
-    RampNeed { up: (next - now + margin).max(0.0), down: (now - next + margin).max(0.0) }
-}
 
 struct Frp;
 

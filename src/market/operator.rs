@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{PastDay, frp};
+use super::PastDay;
 use crate::error::Result;
 use crate::model::{BusId, IntervalId, MarketDesign, Network, Offer, TiSlice, UnitId, WindowLength};
 use crate::solver::{BatteryState, Method, OfferChange, RampNeed, ReserveWindow, Solution, Solver, Window};
@@ -94,7 +94,7 @@ impl Operator {
             }
             Problem::RampAwards(reserve, need) => {
                 let (now, next) = demand.split_at(self.buses);
-                *need = frp::need(&self.design, now, next);
+                *need = ramp_need(&self.design, now, next);
                 reserve.build(&self.design, (&offers.raw, &starts.raw), (interval.index(), now), *need);
                 reserve.solve(&mut self.solver)?;
             }
@@ -111,6 +111,16 @@ impl Operator {
         let (design, solution, interval) = (&self.design, self.solver.solution(), self.interval);
         Clearing { design, offers, window, solution, interval, binding, ramp_need }
     }
+}
+
+/// What `frp` buys each way: the forecast change from `now` to `next`, plus the margin. Nothing once the data end.
+fn ramp_need(design: &MarketDesign, now: &[f64], next: &[f64]) -> RampNeed {
+    if next.is_empty() {
+        return RampNeed { up: 0.0, down: 0.0 };
+    }
+    let (now, next): (f64, f64) = (now.iter().sum(), next.iter().sum());
+    let margin = design.frp_margin * next.abs();
+    RampNeed { up: (next - now + margin).max(0.0), down: (now - next + margin).max(0.0) }
 }
 
 impl Clearing<'_> {

@@ -1,5 +1,7 @@
 //! The four logs of a played day.
 
+use serde::{Deserialize, Serialize};
+
 use crate::market::{Rule, Totals};
 use crate::model::{Flows, IntervalId};
 use crate::study::{Sink, record};
@@ -7,6 +9,19 @@ use crate::world::Day;
 
 /// A step this close to a declared ramp limit is at it.
 const AT_LIMIT_MW: f64 = 1e-6;
+
+/// Which tables `run` writes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum RunLog {
+    /// `intervals`, `buses`, `profits` and `market`.
+    Intervals,
+    /// Only `profits` and `market`.
+    Days,
+    /// All four, and each window's forecast and plan in `plans`.
+    Windows,
+}
 
 record! {
     IntervalRow in "intervals.csv" {

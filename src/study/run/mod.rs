@@ -6,5 +6,6 @@ mod plans;
 mod study;
 mod tally;
 
-pub use options::{RunLog, RunOptions};
+pub use logs::RunLog;
+pub use options::RunOptions;
 pub(crate) use study::{Run, RunPlan};

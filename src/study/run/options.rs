@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Run;
+use super::{Run, RunLog};
 use crate::error::Result;
 use crate::study::Lab;
 use crate::study::options::check_count;
@@ -16,19 +16,6 @@ pub struct RunOptions {
     pub days: u64,
     /// How much to log.
     pub log: RunLog,
-}
-
-/// Which tables `run` writes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum RunLog {
-    /// `intervals`, `buses`, `profits` and `market`.
-    Intervals,
-    /// Only `profits` and `market`.
-    Days,
-    /// All four, and each window's forecast and plan in `plans`.
-    Windows,
 }
 
 impl Default for RunOptions {

@@ -14,6 +14,7 @@ mod gains;
 mod optimality;
 mod options;
 mod plan;
+mod prober;
 mod scope;
 mod shrink;
 mod study;

@@ -1,6 +1,6 @@
 //! A played day as plain data, for the checks to judge.
 
-use super::differences::{Difference, Prober};
+use super::prober::{Difference, Prober};
 use crate::error::Result;
 use crate::market::{BatteryLog, BatteryTrade, Clearing, DispatchLog, PriceSignal, Rule, SelfScheduler};
 use crate::model::{BusId, ByInterval, IntervalId, MarketDesign, Offer, Ramp, Storage, TiVec, UnitId};
