@@ -34,7 +34,11 @@ pub(crate) struct Builtin {
 
 /// Sorted by name.
 pub(crate) fn builtin_scenarios() -> Vec<Builtin> {
-    builtins(&SCENARIOS)
+    let with_purpose = |builtin: Builtin| {
+        let purpose = PURPOSES.iter().find(|(name, _)| *name == builtin.name);
+        Builtin { summary: purpose.map_or(builtin.summary, |(_, purpose)| purpose), ..builtin }
+    };
+    builtins(&SCENARIOS).into_iter().map(with_purpose).collect()
 }
 
 /// Sorted by name.
@@ -51,8 +55,7 @@ pub(super) fn builtins(folder: &'static Dir<'static>) -> Vec<Builtin> {
         .files()
         .filter_map(|file| {
             let (name, text) = (file.path().to_str()?.strip_suffix(".toml")?, file.contents_utf8()?);
-            let purpose = PURPOSES.iter().find(|(scenario, _)| *scenario == name).map(|(_, purpose)| *purpose);
-            let summary = purpose.or(text.lines().find_map(|line| line.strip_prefix('#'))).unwrap_or_default().trim();
+            let summary = text.lines().find_map(|line| line.strip_prefix('#')).unwrap_or_default().trim();
             Some(Builtin { name, summary, text })
         })
         .collect();

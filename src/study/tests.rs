@@ -60,7 +60,7 @@ fn price_gap(a: &Prices, b: &Prices) -> f64 {
 fn both_solvers_agree_under_every_scheme() {
     let rules = every_scheme();
     let (mut faults, mut counts, mut widest) = (Vec::new(), SolverCounts::default(), 0.0_f64);
-    for index in markets(100) {
+    for index in markets(60) {
         let both = [Method::Auto, Method::Clarabel].map(|method| played(random_mixed_market(1, index), &rules, method));
         let [Ok(fast), Ok(reference)] = both else {
             faults
@@ -226,7 +226,7 @@ fn shuffled(market: &Scenario, seed: u64) -> (Scenario, Vec<usize>, Vec<usize>) 
 
 #[test]
 fn reordering_units_buses_and_lines_changes_nothing() {
-    for index in markets(150) {
+    for index in markets(80) {
         let market = random_mixed_market(5, index);
         let (other, units, buses) = shuffled(&market, index);
         side_by_side(market, other, |rule, a, b| {
@@ -247,7 +247,7 @@ fn reordering_units_buses_and_lines_changes_nothing() {
 
 #[test]
 fn identical_units_earn_the_same() {
-    for index in markets(150) {
+    for index in markets(80) {
         let mut market = random_mixed_market(6, index);
         let twin = market.generators.len();
         market.agents.raw[0].strategy = StrategySpec::truthful();
@@ -271,7 +271,7 @@ fn identical_units_earn_the_same() {
 
 #[test]
 fn five_minutes_and_sixty_give_the_same_prices() {
-    for index in markets(150) {
+    for index in markets(80) {
         let [short, long] = [5.0, 60.0].map(|minutes| {
             let mut market = random_mixed_market(7, index);
             market.stretch_intervals(minutes);

@@ -33,11 +33,6 @@ impl<'w> Day<'w> {
         &self.world.resource::<Bids>().0
     }
 
-    /// What the offer limits and mitigation left of a unit's bid.
-    pub fn bid_in_force(&self, unit: UnitId) -> &'w Bid {
-        &self.component::<InForce>(unit).0.bid
-    }
-
     pub fn is_mitigated(&self, unit: UnitId) -> bool {
         self.component::<InForce>(unit).0.is_mitigated
     }

@@ -1,9 +1,10 @@
 //! The sums that `run` keeps of its days, and what it says of them.
 
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use crate::market::{Rule, Totals};
-use crate::study::words::{counted, dollars, grouped, listed};
+use crate::study::words::{Precision, counted, grouped, listed};
 use crate::study::{Conclusion, Summary};
 use crate::world::Day;
 
@@ -11,7 +12,7 @@ use crate::world::Day;
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct RuleTally {
-    /// In the order of `PAYMENTS`.
+    /// Consumer payment, revenue, uplift, operator surplus, production cost and profit, as saved results hold them.
     money: [f64; 6],
     /// Shortage, surplus and deviation: MWh, and days with any.
     mishaps: [(f64, u64); 3],
@@ -24,8 +25,19 @@ pub(crate) struct RuleTally {
     splits: u64,
 }
 
-const PAYMENTS: [&str; 6] =
-    ["consumers pay", "generator revenue", "uplift", "operator surplus", "production cost", "generator profit"];
+/// A figure in $, summed over the days.
+type Figure = fn(&RuleTally) -> Option<f64>;
+
+const CONSUMER_COST: Figure = |sum| Some(sum.money[0] + sum.forward - sum.money[3]);
+const LOC: Figure = |sum| sum.loc;
+const COLUMNS: [(&str, Figure); 6] = [
+    ("consumer cost", CONSUMER_COST),
+    ("uplift", |sum| Some(sum.money[2])),
+    ("LOC", LOC),
+    ("operator surplus", |sum| Some(sum.money[3])),
+    ("production cost", |sum| Some(sum.money[4])),
+    ("generator profit", |sum| Some(sum.money[5])),
+];
 const MISHAPS: [(&str, &str); 3] = [
     ("of demand went unserved", "shortage_mw in buses.csv or shortage_mwh in market.csv"),
     ("of surplus was spilled", "surplus_mw in buses.csv or surplus_mwh in market.csv"),
@@ -68,11 +80,6 @@ impl RuleTally {
         self.mitigated += other.mitigated;
         self.splits += other.splits;
     }
-
-    fn consumer_cost(&self) -> f64 {
-        let [consumer_payment, _, _, operator_surplus, ..] = self.money;
-        consumer_payment + self.forward - operator_surplus
-    }
 }
 
 /// A whole run.
@@ -84,54 +91,61 @@ pub(super) struct Sums<'a> {
 
 impl Sums<'_> {
     pub fn conclusion(&self) -> Conclusion {
-        let payments = PAYMENTS.iter().enumerate().map(|(at, name)| self.column(name, |sum| Some(sum.money[at])));
-        let mut burdens = vec![
-            self.column("consumer cost", |sum| Some(sum.consumer_cost())),
-            self.column("lost opportunity cost (LOC)", |sum| sum.loc),
-        ];
-        if self.by_rule.iter().any(|sum| sum.forward != 0.0) {
-            burdens.push(self.column("paid on forward sales", |sum| Some(sum.forward)));
-        }
-        let tables = vec![
-            self.table(format!("Mean $ per day over {}", counted(self.days, "day")), payments.collect()),
-            self.table("Consumers also bear the operator's deficit, and get its surplus".into(), burdens),
-        ];
         let mitigated = |sum: &RuleTally| {
             (sum.mitigated > 0)
                 .then(|| format!("The monitor reset {} to true prices", counted(sum.mitigated, "daily offer")))
         };
         let details = self.remarks(mitigated, "mitigated in profits.csv");
-        Conclusion { headline: self.headline(), tables, details, warnings: self.warnings(), ..Conclusion::default() }
+        Conclusion {
+            headline: self.headline(),
+            tables: vec![self.table()],
+            details,
+            warnings: self.warnings(),
+            ..Conclusion::default()
+        }
     }
 
     fn headline(&self) -> String {
-        let by_rule = |figure: fn(&RuleTally) -> Option<f64>| -> Vec<String> {
-            let figures = self.rules.iter().zip(self.by_rule).filter_map(|(rule, sum)| Some((rule, figure(sum)?)));
-            figures.map(|(rule, sum)| format!("{} under {rule}", dollars(sum / self.days as f64))).collect()
-        };
-        let (costs, locs) = (by_rule(|sum| Some(sum.consumer_cost())), by_rule(|sum| sum.loc));
-        let mut text =
-            format!("Over {}, the mean daily cost to consumers is {}.", counted(self.days, "day"), listed(&costs));
-        if !locs.is_empty() {
-            text += &format!(" Before uplift, the units' lost opportunity cost is {}.", listed(&locs));
+        let mut text = format!("Consumers bear {}.", self.by_rule_in_words(CONSUMER_COST).unwrap_or_default());
+        if let Some(loc) = self.by_rule_in_words(LOC) {
+            text += &format!(" Before uplift, the units' lost opportunity cost (LOC) is {loc}.");
         }
         text
     }
 
-    /// Its heading, then each rule's daily mean, with cents only where all are small.
-    fn column(&self, heading: &str, figure: impl Fn(&RuleTally) -> Option<f64>) -> Vec<String> {
-        let means: Vec<_> = self.by_rule.iter().map(|sum| Some(figure(sum)? / self.days as f64)).collect();
-        let decimals = if means.iter().flatten().any(|mean| mean.abs() >= 10_000.0) { 0 } else { 2 };
-        let cells = means.into_iter().map(|mean| mean.map_or("-".into(), |mean| grouped(mean, decimals)));
-        std::iter::once(heading.into()).chain(cells).collect()
+    /// As in `$250 a day under lmp and $0 under tlmp`. Absent if no rule has the figure.
+    fn by_rule_in_words(&self, figure: Figure) -> Option<String> {
+        let groups = self.rules_by(self.means(figure));
+        let phrases = groups.iter().enumerate().map(|(at, (mean, rules))| {
+            let rules = match rules.len() {
+                2 if self.rules.len() == 2 => "both rules".into(),
+                count @ 3.. if count == self.rules.len() => "every rule".into(),
+                _ => rules.join(" or "),
+            };
+            let mean = mean.strip_prefix('-').map_or_else(|| format!("${mean}"), |size| format!("-${size}"));
+            format!("{mean}{} under {rules}", if at == 0 { " a day" } else { "" })
+        });
+        Some(listed(&phrases.collect::<Vec<_>>())).filter(|text| !text.is_empty())
     }
 
-    fn table(&self, title: String, columns: Vec<Vec<String>>) -> Summary {
-        let row = |first: String, at: usize| {
-            std::iter::once(first).chain(columns.iter().map(|cells| cells[at].clone())).collect()
+    /// Each rule's daily mean, all to one precision.
+    fn means(&self, figure: Figure) -> Vec<Option<String>> {
+        let means: Vec<_> = self.by_rule.iter().map(|sum| Some(figure(sum)? / self.days as f64)).collect();
+        let precision = Precision::of(means.iter().flatten().copied(), []);
+        means.into_iter().map(|mean| mean.map(|mean| precision.show(mean))).collect()
+    }
+
+    fn table(&self) -> Summary {
+        let columns = COLUMNS.map(|(_, figure)| self.means(figure));
+        let row = |(at, rule): (usize, &Rule)| {
+            let cells = columns.iter().map(|means| means[at].clone().unwrap_or_else(|| "-".into()));
+            std::iter::once(rule.to_string()).chain(cells).collect()
         };
-        let rows = self.rules.iter().enumerate().map(|(at, rule)| row(rule.to_string(), at + 1)).collect();
-        Summary { title, header: row("rule".into(), 0), rows }
+        Summary {
+            title: format!("Mean $ per day over {}", counted(self.days, "day")),
+            header: std::iter::once("rule").chain(COLUMNS.map(|(name, _)| name)).map(String::from).collect(),
+            rows: self.rules.iter().enumerate().map(row).collect(),
+        }
     }
 
     fn warnings(&self) -> Vec<String> {
@@ -151,12 +165,18 @@ impl Sums<'_> {
 
     /// A sentence for each thing that `describe` says, with the rules that it says it of.
     fn remarks(&self, describe: impl Fn(&RuleTally) -> Option<String>, place: &str) -> Vec<String> {
-        let mut said = indexmap::IndexMap::<String, Vec<String>>::new();
-        for (rule, sum) in self.rules.iter().zip(self.by_rule) {
-            if let Some(text) = describe(sum) {
-                said.entry(text).or_default().push(rule.to_string());
+        let said = self.rules_by(self.by_rule.iter().map(describe));
+        said.into_iter().map(|(text, rules)| format!("{text} under {}. See {place}.", listed(&rules))).collect()
+    }
+
+    /// Groups the rules by their `texts`, and leaves out those without one.
+    fn rules_by(&self, texts: impl IntoIterator<Item = Option<String>>) -> IndexMap<String, Vec<String>> {
+        let mut groups = IndexMap::<String, Vec<String>>::new();
+        for (rule, text) in self.rules.iter().zip(texts) {
+            if let Some(text) = text {
+                groups.entry(text).or_default().push(rule.to_string());
             }
         }
-        said.into_iter().map(|(text, rules)| format!("{text} under {}. See {place}.", listed(&rules))).collect()
+        groups
     }
 }

@@ -38,6 +38,9 @@ pub(super) struct Finding {
     pub applicable: u64,
     pub failed: u64,
     pub tried: u64,
+    /// Candidate bids whose day could not be cleared, and so went unchecked.
+    #[serde(default)]
+    pub unsolved: u64,
     /// Why the first case that does not meet them does not.
     pub unmet: Option<String>,
     pub worst: Option<Check>,
@@ -91,6 +94,7 @@ impl Finding {
         self.applicable += other.applicable;
         self.failed += other.failed;
         self.tried += other.tried;
+        self.unsolved += other.unsolved;
         self.unmet = self.unmet.take().or(other.unmet);
         let is_worst = other.worst.as_ref().is_some_and(|check| self.is_outdone_by(check.standing, check.margin));
         if is_worst {

@@ -1,7 +1,7 @@
 //! The table of the best lies that the search for Theorem 5 found.
 
 use super::truthfulness::Gain;
-use crate::study::words::{grouped, listed};
+use crate::study::words::{Precision, grouped, listed};
 use crate::study::{Conclusion, Sink, Summary, record};
 
 record! {
@@ -13,7 +13,7 @@ record! {
 
 /// Each gain comes with its case.
 pub(super) fn write_gains(gains: &[(Gain, u64)], sink: &mut dyn Sink, conclusion: &mut Conclusion) {
-    let decimals = if gains.iter().any(|(gain, _)| gain.size() >= 10_000.0) { 0 } else { 2 };
+    let precision = Precision::of(gains.iter().map(|(gain, _)| gain.size()), []);
     let mut rows = Vec::new();
     for (best, case) in gains {
         let (rule, stance, lie) = (best.view.rule.to_string(), best.view.stance.name(), best.lie.as_ref());
@@ -23,7 +23,7 @@ pub(super) fn write_gains(gains: &[(Gain, u64)], sink: &mut dyn Sink, conclusion
         let shortage_mwh = lie.map(|lie| lie.shortage_mwh);
         GainRow { rule: &rule, stance, gain, agent, bid, case, shortage_mwh, candidates, witness, replay }.write(sink);
         let [agent, witness] = [agent, witness].map(|text| text.unwrap_or("-").into());
-        rows.push(vec![rule, stance.into(), grouped(gain, decimals), grouped(candidates as f64, 0), agent, witness]);
+        rows.push(vec![rule, stance.into(), precision.show(gain), grouped(candidates as f64, 0), agent, witness]);
         conclusion.files.extend(lie.map(|lie| lie.witness.file()));
     }
     let sheds_load = |gain: &&Gain| gain.lie.as_ref().is_some_and(|lie| lie.shortage_mwh > 1e-6);

@@ -281,6 +281,10 @@ impl Plan for VerifyPlan {
         let violated = verdicts.iter().any(|verdict| verdict.finding.standing() == Standing::Broken);
         let mut conclusion = Conclusion { headline: self.headline(&verdicts), violated, ..Conclusion::default() };
         conclusion.details.extend(self.scope());
+        for unsolved in verdicts.iter().map(|verdict| verdict.finding.unsolved).filter(|&count| count > 0) {
+            let bids = counted(unsolved, "candidate bid");
+            conclusion.warnings.push(format!("The solver could not clear {bids}, so theorem-5 was not checked there."));
+        }
         let first_lie = gains.iter().find_map(|(gain, _)| Some(&gain.lie.as_ref()?.witness));
         self.write_verdicts(&verdicts, first_lie, sink, &mut conclusion);
         write_gains(&gains, sink, &mut conclusion);

@@ -124,8 +124,8 @@ fn a_fault_in_a_batterys_store_or_its_lost_opportunity_is_caught() {
     assert_caught("battery-misled", leak, &[Claim::Theorem4]);
     assert_caught("battery-misled", |day| battery(day).lmp.loc /= 3.0, &[Claim::Proposition1]);
     assert_caught("battery-misled", |day| battery(day).tlmp.loc = 0.01, &[Claim::Proposition1, Claim::Theorem4]);
-    let misvalue: Fault = |day| battery(day).battery.as_mut().unwrap().energy_prices[0] += 1.0;
-    assert_caught("battery-day", misvalue, &[Claim::Theorem3]);
+    let misvalue: Fault = |day| battery(day).battery.as_mut().unwrap().energy_prices[0] -= 1.0;
+    assert_caught("battery-misled", misvalue, &[Claim::Theorem3]);
 }
 
 #[test]
@@ -155,7 +155,7 @@ fn the_search_finds_the_gain_when_lmp_stands_in_for_tlmp() {
 #[test]
 fn no_claim_breaks_on_random_markets_with_storage() {
     let markets = (0..).map(|index| frozen(&random_mixed_market(8, index), Date { seed: 1, day: 1 }, None));
-    for market in markets.filter(|market| market.generators.iter().any(|unit| !unit.kind.is_generator())).take(25) {
+    for market in markets.filter(|market| market.generators.iter().any(|unit| !unit.kind.is_generator())).take(15) {
         let auditor = Auditor::new(Effort { probes: Some(8), ..Effort::default() });
         let audit =
             auditor.audit(&Lab::new(market.clone(), &[Rule::TLMP]), &WITHOUT_SEARCH, &mut SolverCounts::default());

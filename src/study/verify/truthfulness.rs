@@ -83,7 +83,8 @@ pub(super) fn judge(
         let mut starts: Vec<Bid> = Vec::new();
         for (space, budget) in stages(&lab, agent, effort.candidates(&lab.scenario))? {
             let search = Search { space: &space, views: &views, budget, starts: &starts };
-            let (found, _) = search.run(&trial).map_err(|error| error.at(format!("the search for {name}")))?;
+            let (found, unsolved) = search.run(&trial).map_err(|error| error.at(format!("the search for {name}")))?;
+            finding.unsolved += unsolved.len() as u64;
             for (found, best) in found.iter().zip(&mut gains) {
                 let gain = found.score.profit - found.truthful.profit;
                 best.candidates += found.tried.len() as u64;
