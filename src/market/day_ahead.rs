@@ -33,7 +33,9 @@ impl DayAhead {
         let scenario = &self.scenario;
         let window = scenario.expectation.window.unwrap_or(scenario.market.window);
         let design = MarketDesign { window, ..scenario.market.clone() };
-        Operator::new(&design, &scenario.network, self.method, false)
+        let mut operator = Operator::new(&design, &scenario.network, self.method, false)?;
+        operator.solver.watch(&self.stop);
+        Ok(operator)
     }
 
     /// The expected day of the sample that `day` plays.

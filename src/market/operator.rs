@@ -96,7 +96,7 @@ impl Operator {
                 let (now, next) = demand.split_at(self.buses);
                 *need = ramp_need(&self.design, now, next);
                 reserve.build(&self.design, (&offers.raw, &starts.raw), (interval.index(), now), *need);
-                reserve.solve(&mut self.solver)?;
+                self.solver.solve_with_awards(reserve)?;
             }
         }
         Ok(())

@@ -1,14 +1,16 @@
 //! One window in, its canonical solution out.
 //!
-//! [`active_set`] finds an exact optimum, starting from the last window's, and [`canonical`] then selects
-//! the dispatch and prices. [`general`] does both on its own, from Clarabel's answer. [`problem::check`]
-//! tests either against the optimality conditions.
+//! On the [`fast_path`], [`active_set`] finds an exact optimum, starting from the last window's, and
+//! [`canonical`] then selects the dispatch and prices. [`general`] does both on its own, from Clarabel's
+//! answer. [`problem::check`] tests either, and [`pipeline`] joins them. `docs/solver.md` has the mathematics.
 
 mod active_set;
 mod baseline;
 mod battery_schedule;
+mod budget;
 mod canonical;
 mod counts;
+mod fast_path;
 mod general;
 mod linalg;
 mod pipeline;

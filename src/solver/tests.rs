@@ -4,7 +4,7 @@
 
 use super::baseline::formulation::Formulation;
 use super::baseline::programme::Programme;
-use super::linalg::echelon::dot;
+use super::linalg::dense::dot;
 use super::pipeline::{Method, Solver};
 use super::problem::check::check;
 use super::problem::failure::{Condition, Failure};

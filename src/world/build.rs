@@ -37,7 +37,8 @@ pub(super) fn world(
     let units = spawn_units(&mut world, scenario, &offers, pricers.len());
     let bidders = seat_agents(&mut world, scenario, &units);
 
-    let operator = Operator::new(design, &scenario.network, engine.method, rules[0].scheme.buys_ramp)?;
+    let mut operator = Operator::new(design, &scenario.network, engine.method, rules[0].scheme.buys_ramp)?;
+    operator.solver.watch(&engine.control.stop);
     let day_ahead = DayAhead::new(scenario, engine.method, &engine.control.stop);
     let monitor = scenario.rulebook.mitigation.map(|mitigation| Monitor::new(mitigation, day_ahead.clone()));
     world.insert_resource(MarketMonitor(monitor));
@@ -106,7 +107,8 @@ fn pricers(scenario: &Arc<Scenario>, rules: &[Rule], engine: Engine<'_>) -> Resu
     let mut pricers: Vec<Pricer> = Vec::new();
     for kind in rules.iter().map(|rule| rule.scheme) {
         if pricers.iter().all(|pricer| pricer.kind != kind) {
-            let solver = Solver::new(&scenario.network, engine.method)?;
+            let mut solver = Solver::new(&scenario.network, engine.method)?;
+            solver.watch(&engine.control.stop);
             let new_day = engine.registry.schemes().maker(kind, scenario)?;
             let prices = Prices::new(scenario);
             pricers.push(Pricer { kind, scheme: new_day(), new_day, solver, prices });

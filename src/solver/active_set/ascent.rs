@@ -1,264 +1,306 @@
 //! An exact active-set method that climbs the dual of a window.
 //!
-//! Every device always holds its best schedule at the current prices, so only balance and line
-//! limits are unmet. Each step moves the few prices, passing any number of devices' pivots on the
-//! way, or moves the marginal blocks that set those prices. Lines join only once overloaded.
+//! Every device always holds its best schedule at the current prices, so only the constraints
+//! between devices are unmet. Each step moves those constraints' prices, passing any number of
+//! devices' pivots on the way, or moves the flat blocks that set them. A line's or a battery's
+//! limit joins the working set only once it is broken.
 
-use super::basis::{Basis, Node, Pivot, blocks};
-use super::direction::{Direction, FlatBlock, Move};
-use super::line_search::{Course, Fleet, LineSearch, Stop};
-use crate::solver::linalg::echelon::{dot, zeroed};
+use super::basis::Basis;
+use super::constraints::Constraint;
+use super::line_search::{LineSearch, Outset, Stop};
+use super::output_step::OutputStep;
+use super::schedules::Schedules;
+use super::split::BatteryLimits;
+use super::working_set::WorkingSet;
+use crate::solver::budget::Budget;
+use crate::solver::linalg::dense::dot;
+use crate::solver::linalg::factors::{ColumnId, Direction};
 use crate::solver::problem::failure::{Failure, Stage};
 use crate::solver::problem::grid::Grid;
-use crate::solver::problem::rows::{Row, Rows};
-use crate::solver::problem::tolerance::{PowerTolerance, PriceTolerance, largest_size, max};
+use crate::solver::problem::tolerance::{DRIFT, PowerTolerance, PriceTolerance, largest_size, max};
 use crate::solver::problem::window::Window;
+
+/// Up to this many constraints, all rays are followed at once. With more, one at a time keeps each step local.
+pub(crate) const FEW_CONSTRAINTS: usize = 12;
+
+/// What every stage of one solve works with.
+pub(crate) struct Context<'a> {
+    pub grid: &'a mut Grid,
+    pub batteries: &'a [BatteryLimits],
+    pub tolerance: PowerTolerance,
+    pub budget: &'a mut Budget,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Optimal,
+    /// So many offers tie that the window should be smoothed first.
+    Tied,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum OnTies {
+    GiveUp,
+    GoOn,
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct Ascent {
-    pub rows: Rows,
-    pub fleet: Fleet,
-    pub direction: Direction,
-    /// Lines let go during a stall, which must not be overloaded again.
-    pub loose: Vec<Row>,
+    pub schedules: Schedules,
+    pub working: WorkingSet,
     search: LineSearch,
-    residual: Vec<f64>,
-    overloads: Vec<Row>,
+    outputs: OutputStep,
+    /// By row: the direction in which the prices move.
+    changes: Vec<f64>,
+    /// Limits let go during a stall.
+    released: Vec<Constraint>,
+    broken: Vec<Constraint>,
+    /// Since the search began.
+    steps: usize,
+    /// Since the prices last moved.
+    steps_in_place: usize,
 }
 
 impl Ascent {
-    /// Climbs from the prices in `rows` and the outputs `guess(device, interval)` to an optimum.
-    pub fn run(
-        &mut self,
-        window: &Window,
-        grid: &mut Grid,
-        tolerance: PowerTolerance,
-        guess: impl Fn(usize, usize) -> f64,
-    ) -> Result<(), Failure> {
-        self.begin(window, grid, guess, 0.0)?;
-        self.climb(window, grid, tolerance, None).map(drop)
-    }
-
-    /// Climbs again from where it stands, with every sum worked out afresh.
-    pub fn refine(&mut self, window: &Window, grid: &mut Grid, tolerance: PowerTolerance) -> Result<(), Failure> {
-        let outputs = self.outputs();
-        self.run(window, grid, tolerance, |device, at| outputs[device * window.len + at])
-    }
-
-    /// One per offer.
-    pub fn outputs(&self) -> Vec<f64> {
-        self.fleet.nodes.iter().map(|node| node.mw).collect()
-    }
-
-    /// Returns whether it reached an optimum. Given a `patience` in steps, it gives up after that
-    /// many, or sooner if ties are slowing it down.
-    pub fn climb(
-        &mut self,
-        window: &Window,
-        grid: &mut Grid,
-        tolerance: PowerTolerance,
-        patience: Option<usize>,
-    ) -> Result<bool, Failure> {
-        let mut ties_met = 0;
-        let (mut steps, mut steps_in_place) = (0, 0);
-        self.loose.clear();
-        loop {
-            (steps, steps_in_place) = (steps + 1, steps_in_place + 1);
-            let size = self.rows.all.len() + self.loose.len();
-            if steps > 2_000 + 600 * size + 10 * window.offers.len() {
-                return Err(Failure::NotConverged(Stage::Search));
-            }
-            let is_stalled = steps_in_place > 20 + 3 * size;
-            self.measure(window, grid);
-            ties_met += self.direction.repeats;
-            if patience.is_some_and(|patience| steps > patience || steps > 5 && ties_met > 50 + 20 * size) {
-                return Ok(false);
-            }
-            let is_met = match self.direction.choose(&self.residual, tolerance.residual) {
-                Move::Outputs if is_stalled => self.move_together(window, grid, tolerance.residual),
-                Move::Outputs => self.move_outputs(window, tolerance.residual),
-                Move::Prices => {
-                    if is_stalled {
-                        self.direction.choose_steepest(&self.residual, |block, column| {
-                            self.rows.column(grid, window.devices[block.device].bus, block.span.clone(), column);
-                        });
-                        if !self.move_together(window, grid, tolerance.residual) {
-                            continue;
-                        }
-                        self.measure_residual(window, grid);
-                    }
-                    let (has_moved, stop) = self.move_prices(window, grid, is_stalled);
-                    if has_moved {
-                        steps_in_place = 0;
-                        self.loose.clear();
-                    }
-                    match stop {
-                        Stop::Stuck => return Err(Failure::NotConverged(Stage::Schedule)),
-                        Stop::Never if largest_size(&self.residual) > tolerance.tight => {
-                            return Err(Failure::Infeasible);
-                        }
-                        _ => stop == Stop::Never,
-                    }
-                }
-            };
-            if is_met && !self.add_overloaded_lines(window, grid, 10.0 * tolerance.residual) {
-                return Ok(true);
-            }
-        }
-    }
-
-    /// Puts every device at a schedule that is its best, to within `slack` $/MWh or rounding.
+    /// Starts from the prices of `constraints`, with every device at a schedule near
+    /// `guess(device, interval)` that is its best, to within `slack` $/MWh or rounding.
     pub fn begin(
         &mut self,
         window: &Window,
-        grid: &mut Grid,
+        context: &mut Context<'_>,
+        constraints: &[Constraint],
         guess: impl Fn(usize, usize) -> f64,
         slack: f64,
     ) -> Result<(), Failure> {
-        self.rows.all.iter().filter_map(|row| row.line).for_each(|line| grid.prepare(line));
-        self.rows.index(window.len);
-        let fleet = &mut self.fleet;
-        self.rows.bus_prices(window, grid, &mut fleet.prices);
-        let tolerance = max(slack, PriceTolerance::new(&fleet.prices).force);
-        fleet.nodes.resize(window.offers.len(), Node::default());
-        fleet.net.clear();
-        fleet.net.extend(window.demand.iter().map(|demand| -demand));
-        zeroed(&mut fleet.travelled, window.buses);
-        fleet.asleep_until.clear();
-        for (index, device) in window.devices.iter().enumerate() {
-            let mut basis = Basis::new(window, index, &mut fleet.nodes);
-            basis.adopt(device.start, |interval| guess(index, interval));
-            let prices = &fleet.prices[device.bus * window.len..][..window.len];
-            let margin = basis.settle(prices, tolerance).ok_or(Failure::NotConverged(Stage::Schedule))?;
-            fleet.asleep_until.push(if margin > 0.0 { margin } else { f64::NEG_INFINITY });
-            fleet.recount(window, index);
+        let schedules = &mut self.schedules;
+        self.working.reset(window, context.grid, context.batteries, constraints);
+        self.working.constraints.site_prices(window, context.grid, &mut schedules.prices);
+        schedules.start(window, guess, max(slack, PriceTolerance::new(&schedules.prices).stationary))?;
+        self.working.constraints.measure(window, context.grid, schedules);
+        self.search.reset(window);
+        self.steps = 0;
+        context.budget.spend(100 * window.offers.len())
+    }
+
+    /// Begins from where it stands, on the same window or one with other offers.
+    pub fn restart(&mut self, window: &Window, context: &mut Context<'_>, slack: f64) -> Result<(), Failure> {
+        let outputs: Vec<f64> = self.schedules.outputs().collect();
+        self.begin(window, context, &self.constraints(), |device, at| outputs[device * window.len + at], slack)
+    }
+
+    /// Climbs again from where it stands, with every sum worked out afresh.
+    pub fn refine(&mut self, window: &Window, context: &mut Context<'_>) -> Result<(), Failure> {
+        self.restart(window, context, 0.0)?;
+        self.climb(window, context, OnTies::GoOn).map(drop)
+    }
+
+    /// The working set's constraints, in order.
+    pub fn constraints(&self) -> Vec<Constraint> {
+        let mut constraints: Vec<Constraint> = self.working.constraints.iter().map(|(_, &each)| each).collect();
+        constraints.sort_unstable_by_key(Constraint::order);
+        constraints
+    }
+
+    pub fn climb(&mut self, window: &Window, context: &mut Context<'_>, on_ties: OnTies) -> Result<Outcome, Failure> {
+        let mut tolerance = context.tolerance.residual;
+        let mut ties_met = 0;
+        let mut refinements = 0;
+        let mut newton_steps = 0;
+        self.steps_in_place = 0;
+        self.released.clear();
+        loop {
+            // 1. Read the blocks that the last step changed.
+            self.steps += 1;
+            self.steps_in_place += 1;
+            let changes = self.working.update(window, context.grid, &mut self.schedules, context.budget)?;
+            let operations = self.working.factors.take_operations() + self.working.constraints.take_operations();
+            context.budget.spend(1_000 + operations)?;
+            let size = self.working.constraints.count() + self.released.len();
+            let is_stalled = self.steps_in_place > 20 + 3 * size + 2 * window.len * window.batteries.len();
+            ties_met += self.working.factors.dependent_count();
+            if on_ties == OnTies::GiveUp && self.is_slowed_by_ties(window, ties_met, size) {
+                return Ok(Outcome::Tied);
+            }
+
+            // 2. Move the prices if the flat blocks cannot meet the constraints, and otherwise those blocks.
+            let WorkingSet { factors, constraints, .. } = &mut self.working;
+            let direction =
+                factors.direction(&constraints.residuals, tolerance, size <= FEW_CONSTRAINTS, &mut self.changes);
+            // With exact factors, one Newton step among the same blocks is enough.
+            newton_steps = if direction == Direction::Newton && changes == 0 { newton_steps + 1 } else { 0 };
+            if newton_steps == 2 {
+                factors.invalidate();
+                continue;
+            }
+            let is_met = match direction {
+                _ if is_stalled => self.step_in_stall(window, context, direction)?,
+                Direction::None => {
+                    self.plan_outputs(window, context, None)?;
+                    self.outputs.take(window, &mut self.schedules, &mut self.working, context.tolerance.residual)
+                }
+                Direction::Ray | Direction::Newton => self.move_prices(window, context, false)?,
+            };
+            if !is_met {
+                continue;
+            }
+
+            // 3. Add the limits that the dispatch breaks.
+            if self.add_broken_limits(window, context) {
+                continue;
+            }
+
+            // 4. Stop, unless the residuals show that rounding has built up.
+            let constraints = &mut self.working.constraints;
+            constraints.measure(window, context.grid, &mut self.schedules);
+            if refinements == 3 || largest_size(&constraints.residuals) <= 3.0 * context.tolerance.residual {
+                if self.steps > 50 {
+                    self.correct_prices(window, context)?;
+                }
+                return Ok(Outcome::Optimal);
+            }
+            refinements += 1;
+            tolerance *= 0.3;
+            if refinements > 1 {
+                self.working.factors.invalidate();
+            }
         }
+    }
+
+    /// A battery that is idle between two equal prices ties with itself, which costs few steps.
+    pub fn has_many_ties(&self, window: &Window) -> bool {
+        let usual = 8 + self.working.constraints.count() / 4 + 2 * window.len * window.batteries.len();
+        self.working.factors.dependent_count() > usual
+    }
+
+    fn is_slowed_by_ties(&self, window: &Window, ties_met: usize, size: usize) -> bool {
+        self.steps > 5 && ties_met > 50 + 20 * size && self.has_many_ties(window)
+            || self.steps_in_place > 60 + size / 2 + 2 * window.len * window.batteries.len()
+    }
+
+    /// Plans how the flat blocks make up the residuals, or only `part` of them.
+    fn plan_outputs(
+        &mut self,
+        window: &Window,
+        context: &mut Context<'_>,
+        part: Option<&[f64]>,
+    ) -> Result<(), Failure> {
+        if self.working.factors.independent_count() == 0 {
+            return Ok(());
+        }
+        let residuals = std::mem::take(&mut self.working.constraints.residuals);
+        let target = part.unwrap_or(&residuals);
+        let operations =
+            self.outputs.plan(window, &mut self.schedules, &mut self.working, target, context.tolerance.residual);
+        self.working.constraints.residuals = residuals;
+        context.budget.spend(operations)
+    }
+
+    /// A slower step that cannot go round in circles. The flat blocks first come as near as they can
+    /// to the residuals, in least squares. What is left is then the steepest way up for the prices.
+    fn step_in_stall(
+        &mut self,
+        window: &Window,
+        context: &mut Context<'_>,
+        direction: Direction,
+    ) -> Result<bool, Failure> {
+        let mut part = self.working.constraints.residuals.clone();
+        if direction != Direction::None {
+            self.working.factors.project(&part, &mut self.changes);
+            part.iter_mut().zip(&self.changes).for_each(|(residual, left)| *residual -= left);
+        }
+        self.plan_outputs(window, context, Some(&part))?;
+        let Self { outputs, schedules, working, released, .. } = self;
+        let went_all_the_way =
+            outputs.take_together(window, context.grid, schedules, working, released, context.tolerance.residual);
+        if direction == Direction::None || !went_all_the_way {
+            return Ok(went_all_the_way);
+        }
+        working.constraints.update_residuals(window, context.grid, schedules);
+        self.move_prices(window, context, true)
+    }
+
+    /// Moves the prices along `changes`. Returns whether the constraints are as nearly met as they can be.
+    fn move_prices(&mut self, window: &Window, context: &mut Context<'_>, is_stalled: bool) -> Result<bool, Failure> {
+        // 1. A limit's price may fall to zero, and no further.
+        let changes = &self.changes;
+        let constraints = &mut self.working.constraints;
+        let scale = largest_size(changes);
+        let mut limit = f64::INFINITY;
+        let mut spent_row = 0;
+        for (row, constraint) in constraints.iter().filter(|(_, constraint)| !constraint.is_equality) {
+            let time = max(-constraint.price / changes[row], 0.0);
+            if constraint.side * changes[row] < -DRIFT * scale && time < limit {
+                (limit, spent_row) = (time, row);
+            }
+        }
+
+        // 2. Go as far as pays.
+        let (time, stop) = if limit == 0.0 {
+            (0.0, Stop::Limit)
+        } else {
+            self.search.reach = constraints.spread(window, context.grid, changes, &mut self.search.rates);
+            let outset = Outset { slope: dot(changes, &constraints.residuals), limit, scale, jumps: !is_stalled };
+            let ending = self.search.run(window, &mut self.schedules, &self.working, outset, context.budget)?;
+            if self.search.drift > DRIFT * scale && self.working.factors.updates() > Some(0) {
+                self.working.factors.invalidate();
+            }
+            ending
+        };
+        let mut largest_price = 0.0;
+        for (row, constraint) in self.working.constraints.iter_mut() {
+            constraint.price += time * changes[row];
+            largest_price = max(largest_price, constraint.price.abs());
+        }
+        if stop == Stop::Peak || time * scale > PriceTolerance::new(&[largest_price]).stationary {
+            self.steps_in_place = 0;
+            self.released.clear();
+        }
+
+        match stop {
+            Stop::Limit => {
+                let spent = self.working.remove_constraint(window, spent_row).filter(|_| is_stalled);
+                self.released.extend(spent.map(|constraint| Constraint { price: 0.0, ..constraint }));
+            }
+            Stop::Unbounded if largest_size(&self.working.constraints.residuals) <= context.tolerance.tight => {
+                return Ok(true);
+            }
+            // Old factors may have made it up.
+            Stop::Unbounded if self.working.factors.updates() > Some(0) => self.working.factors.invalidate(),
+            Stop::Unbounded => return Err(Failure::Infeasible),
+            Stop::Kink | Stop::Peak => {}
+        }
+        match self.steps > 2_000 + 600 * self.working.constraints.extent() + 10 * window.offers.len() {
+            true => Err(Failure::NotConverged(Stage::Search)),
+            false => Ok(false),
+        }
+    }
+
+    /// Returns whether there were any.
+    fn add_broken_limits(&mut self, window: &Window, context: &mut Context<'_>) -> bool {
+        let tolerance = 10.0 * context.tolerance.residual;
+        self.broken.clear();
+        self.working.constraints.find_broken(window, context.grid, &self.schedules, tolerance, &mut self.broken);
+        for &limit in &self.broken {
+            self.released.retain(|released| !released.is_same_as(&limit));
+            self.working.add_constraint(window, context.grid, &mut self.schedules, limit);
+        }
+        !self.broken.is_empty()
+    }
+
+    /// Moves the prices back onto the offers of the flat blocks, from which rounding or smoothing has taken them.
+    pub(super) fn correct_prices(&mut self, window: &Window, context: &mut Context<'_>) -> Result<(), Failure> {
+        let schedules = &mut self.schedules;
+        self.working.update(window, context.grid, schedules, context.budget)?;
+        self.working.constraints.site_prices(window, context.grid, &mut schedules.prices);
+        let WorkingSet { factors, blocks, .. } = &mut self.working;
+        let shortfall = |column: ColumnId| {
+            let block = &blocks[column.index()];
+            let prices = &schedules.prices[schedules.sites[block.device] * window.len..];
+            -Basis::new(window, block.device, &mut schedules.variables).gain(block.span.clone(), prices)
+        };
+        factors.with_products(shortfall, &mut self.changes);
+        self.working.constraints.move_prices(&self.changes);
+        self.working.constraints.site_prices(window, context.grid, &mut schedules.prices);
         Ok(())
-    }
-
-    fn measure_residual(&mut self, window: &Window, grid: &Grid) {
-        self.residual.clear();
-        if window.buses == 1 {
-            return self.residual.extend(self.fleet.net[window.balanced.clone()].iter().map(|net| -net));
-        }
-        self.residual.extend(self.rows.all.iter().map(|row| residual_of(row, window, grid, &self.fleet.net)));
-    }
-
-    /// Finds what each row still lacks, and the free blocks that could supply it.
-    pub fn measure(&mut self, window: &Window, grid: &Grid) {
-        self.measure_residual(window, grid);
-        self.direction.reset(self.rows.all.len());
-        for device in (0..window.devices.len()).filter(|&device| self.fleet.may_be_free(device)) {
-            let bus = window.devices[device].bus;
-            for block in blocks(&self.fleet.nodes[window.span(device)]) {
-                if block.pin.is_some() {
-                    continue;
-                }
-                if block.curvature == 0.0 {
-                    self.direction.add_flat(&self.rows, grid, bus, FlatBlock { device, span: block.span });
-                } else {
-                    self.direction.add_curved(&self.rows, grid, bus, block.span, block.curvature);
-                }
-            }
-        }
-    }
-
-    /// Returns whether the prices moved by more than rounding, and why they stopped.
-    fn move_prices(&mut self, window: &Window, grid: &Grid, is_stalled: bool) -> (bool, Stop) {
-        let changes = &self.direction.prices;
-        let (mut limit, mut spent_row) = (f64::INFINITY, 0);
-        for (index, (row, change)) in self.rows.all.iter().zip(changes).enumerate() {
-            if !row.is_equality && row.side * change < 0.0 && max(-row.price / change, 0.0) < limit {
-                (limit, spent_row) = (max(-row.price / change, 0.0), index);
-            }
-        }
-        self.rows.spread(window, grid, |row| changes[row], &mut self.search.rates);
-        let course =
-            Course { slope: dot(changes, &self.residual), limit, scale: largest_size(changes), jumps: !is_stalled };
-        let (time, stop) = self.search.run(window, &mut self.fleet, course);
-        let mut largest_price = 100.0;
-        for (row, change) in self.rows.all.iter_mut().zip(changes) {
-            row.price += time * change;
-            largest_price = max(largest_price, row.price.abs());
-        }
-        if stop == Stop::Limit {
-            let row = self.rows.all.remove(spent_row);
-            self.loose.extend(is_stalled.then_some(Row { price: 0.0, ..row }));
-            self.rows.index(window.len);
-        }
-        (stop == Stop::Curve || time * course.scale > PriceTolerance::new(&[largest_price]).force, stop)
-    }
-
-    /// Gives each flat block its planned amount as its speed.
-    pub(crate) fn set_speeds(&mut self, window: &Window, tolerance: f64) {
-        for (block, &mw) in self.direction.flat.iter().zip(&self.direction.outputs) {
-            let speed = if mw.abs() > 0.01 * tolerance { mw } else { 0.0 };
-            self.fleet.nodes[window.span(block.device)][block.span.clone()]
-                .iter_mut()
-                .for_each(|node| node.speed = speed);
-        }
-    }
-
-    /// Moves the flat blocks to meet every row, and returns true. If some cannot go that far, only
-    /// the device that falls furthest short moves, up to the limit that stops it.
-    fn move_outputs(&mut self, window: &Window, tolerance: f64) -> bool {
-        self.set_speeds(window, tolerance);
-        let mut worst = (tolerance, usize::MAX, 1.0, Pivot::None);
-        for device in self.direction.flat_devices() {
-            let basis = Basis::new(window, device, &mut self.fleet.nodes);
-            let (time, speed, pivot) = basis.first_collision();
-            if time < 1.0 {
-                let shortfall =
-                    (1.0 - time) * basis.nodes.iter().fold(speed, |fastest, node| max(fastest, node.speed.abs()));
-                if shortfall > worst.0 {
-                    worst = (shortfall, device, time, pivot);
-                }
-            }
-        }
-        let (_, blocked, time, pivot) = worst;
-        for device in self.direction.flat_devices() {
-            if blocked == usize::MAX || blocked == device {
-                let mut basis = Basis::new(window, device, &mut self.fleet.nodes);
-                basis.advance(time);
-                basis.apply(pivot);
-            }
-            self.fleet.recount(window, device);
-        }
-        blocked == usize::MAX
-    }
-
-    /// Adds the most overloaded line of each interval. Returns whether there was any.
-    fn add_overloaded_lines(&mut self, window: &Window, grid: &mut Grid, tolerance: f64) -> bool {
-        if grid.lines.is_empty() {
-            return false;
-        }
-        self.overloads.clear();
-        for interval in window.limited.clone() {
-            let net = &self.fleet.net[interval * window.buses..];
-            let mut worst = (tolerance, None);
-            for (index, (line, flow)) in grid.flows(|bus| net[bus]).enumerate() {
-                if flow.abs() - line.limit > worst.0 && !self.rows.holds(interval, index) {
-                    worst = (flow.abs() - line.limit, Some(Row::limit(interval, index, flow.signum(), 0.0)));
-                }
-            }
-            self.overloads.extend(worst.1);
-        }
-        for row in &self.overloads {
-            row.line.into_iter().for_each(|line| grid.prepare(line));
-            self.loose.retain(|loose| (loose.interval, loose.line) != (row.interval, row.line));
-            self.rows.all.push(*row);
-        }
-        self.rows.index(window.len);
-        !self.overloads.is_empty()
-    }
-}
-
-/// The demand that a balance has yet to meet, or a line's flow less the limit that it is held at.
-#[inline(always)]
-pub(crate) fn residual_of(row: &Row, window: &Window, grid: &Grid, net: &[f64]) -> f64 {
-    let net = &net[row.interval * window.buses..][..window.buses];
-    match row.line {
-        None => -net.iter().sum::<f64>(),
-        Some(line) => dot(grid.factors(line), net) + grid.lines[line].idle_flow - row.side * grid.lines[line].limit,
     }
 }

@@ -5,15 +5,12 @@
 
 use std::ops::Range;
 
-use crate::solver::problem::tolerance::{max, min};
+use crate::solver::problem::tolerance::{EDGE_MW, FLAT_OFFER, NOISE, max, min};
 use crate::solver::problem::window::{IntervalOffer, Window};
 
-/// Rounding leaves an output at most this far from the edge that it was moved to.
-const EDGE_MW: f64 = 1e-11;
-
-/// One offer's state.
+/// One device's output in one interval, and the limits that hold it.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Node {
+pub(crate) struct Variable {
     pub mw: f64,
     /// How fast `mw` changes along the current search direction.
     pub speed: f64,
@@ -22,7 +19,7 @@ pub(crate) struct Node {
     /// The offer's limits, narrowed in the first interval by the ramp from the start.
     pub low: f64,
     pub high: f64,
-    /// How far a free node can move before its marginal offer jumps.
+    /// How far a free variable can move before its marginal offer jumps.
     pub floor: f64,
     pub ceiling: f64,
     /// The marginal offer, less `curvature·mw`, just below and just above. Equal when free.
@@ -34,6 +31,7 @@ pub(crate) struct Node {
     pub pinned: bool,
 }
 
+/// A change of the active limits. `side` is +1 upward and −1 downward.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) enum Pivot {
     #[default]
@@ -55,6 +53,15 @@ pub(crate) enum Pivot {
     },
 }
 
+/// A moving variable meets a limit.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Collision {
+    pub time: f64,
+    /// How fast it closes on the limit.
+    pub speed: f64,
+    pub pivot: Pivot,
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Block {
     pub span: Range<usize>,
@@ -62,27 +69,36 @@ pub(crate) struct Block {
     pub curvature: f64,
 }
 
+/// Where the block that holds `at` starts.
+#[inline(always)]
+pub(crate) fn block_start(variables: &[Variable], mut at: usize) -> usize {
+    while variables[at].link != 0 {
+        at -= 1;
+    }
+    at
+}
+
 /// The block that starts at `start`.
 #[inline(always)]
-pub(crate) fn block_at(nodes: &[Node], start: usize) -> Block {
+pub(crate) fn block_at(variables: &[Variable], start: usize) -> Block {
     let (mut end, mut pin, mut curvature) = (start, None, 0.0);
     loop {
-        let node = &nodes[end];
-        curvature += node.curvature;
-        if node.pinned {
+        let variable = &variables[end];
+        curvature += variable.curvature;
+        if variable.pinned {
             pin = Some(end);
         }
         end += 1;
-        if end == nodes.len() || nodes[end].link == 0 {
+        if end == variables.len() || variables[end].link == 0 {
             return Block { span: start..end, pin, curvature };
         }
     }
 }
 
-pub(crate) fn blocks(nodes: &[Node]) -> impl Iterator<Item = Block> {
+pub(crate) fn blocks(variables: &[Variable]) -> impl Iterator<Item = Block> {
     let mut start = 0;
     std::iter::from_fn(move || {
-        let block = (start < nodes.len()).then(|| block_at(nodes, start))?;
+        let block = (start < variables.len()).then(|| block_at(variables, start))?;
         start = block.span.end;
         Some(block)
     })
@@ -90,7 +106,7 @@ pub(crate) fn blocks(nodes: &[Node]) -> impl Iterator<Item = Block> {
 
 /// The marginal offer, less its curve, just below and just above `mw`. Past a limit it is infinite.
 #[inline(always)]
-fn offers_around(window: &Window, offer: &IntervalOffer, mw: f64, (low, high): (f64, f64)) -> (f64, f64) {
+fn offers_around(window: &Window, offer: &IntervalOffer, mw: f64, low: f64, high: f64) -> (f64, f64) {
     let (below, above) = window.step_prices(offer, mw, EDGE_MW);
     (
         if mw <= low + EDGE_MW { f64::NEG_INFINITY } else { below + offer.adder },
@@ -101,20 +117,21 @@ fn offers_around(window: &Window, offer: &IntervalOffer, mw: f64, (low, high): (
 pub(crate) struct Basis<'a> {
     pub window: &'a Window,
     pub offers: &'a [IntervalOffer],
-    pub nodes: &'a mut [Node],
+    pub variables: &'a mut [Variable],
 }
 
 impl<'a> Basis<'a> {
     #[inline]
-    pub fn new(window: &'a Window, device: usize, nodes: &'a mut [Node]) -> Self {
+    pub fn new(window: &'a Window, device: usize, variables: &'a mut [Variable]) -> Self {
         let span = window.span(device);
-        Self { window, offers: &window.offers[span.clone()], nodes: &mut nodes[span] }
+        Self { window, offers: &window.offers[span.clone()], variables: &mut variables[span] }
     }
 
     /// Starts from the feasible schedule that follows `guess` most closely, interval by interval.
     pub fn adopt(&mut self, start: Option<f64>, guess: impl Fn(usize) -> f64) {
         let (mut before, mut anchored) = (0.0, false);
         for (at, offer) in self.offers.iter().enumerate() {
+            // 1. Follow the guess as far as the ramp and the limits allow.
             let (mut low, mut high) = (offer.min, offer.max);
             let (mut mw, mut link) = (guess(at), 0);
             if at > 0 {
@@ -131,14 +148,15 @@ impl<'a> Basis<'a> {
                 link = 0;
             }
             // A curve too flat to show in any price is a tie, not a curve.
-            let is_flat = offer.curvature * max(offer.max.abs(), offer.min.abs()) < 1e-10;
+            let is_flat = offer.curvature * max(offer.max.abs(), offer.min.abs()) < FLAT_OFFER;
             let curvature = if is_flat { 0.0 } else { offer.curvature };
-            let (below, above) = offers_around(self.window, offer, inside, (low, high));
+            // 2. Pin it if it sits on an edge. A block keeps only one pin.
+            let (below, above) = offers_around(self.window, offer, inside, low, high);
             let pinned = below != above;
             let link = if pinned && anchored { 0 } else { link };
             anchored = pinned || anchored && link != 0;
             let (floor, ceiling) = (low, high);
-            self.nodes[at] = Node {
+            self.variables[at] = Variable {
                 mw: inside,
                 speed: 0.0,
                 counted: 0.0,
@@ -161,37 +179,37 @@ impl<'a> Basis<'a> {
 
     #[inline(always)]
     fn pin(&mut self, at: usize) {
-        let (node, offer) = (&mut self.nodes[at], &self.offers[at]);
-        (node.below, node.above) = offers_around(self.window, offer, node.mw, (node.low, node.high));
-        node.pinned = true;
+        let (variable, offer) = (&mut self.variables[at], &self.offers[at]);
+        (variable.below, variable.above) = offers_around(self.window, offer, variable.mw, variable.low, variable.high);
+        variable.pinned = true;
     }
 
-    /// Frees a node to move on the step that lies to its `side`.
+    /// Frees a variable to move on the step that lies to its `side`.
     #[inline]
     fn unpin(&mut self, at: usize, side: i8) {
-        let (node, offer) = (&mut self.nodes[at], &self.offers[at]);
+        let (variable, offer) = (&mut self.variables[at], &self.offers[at]);
         let steps = self.window.steps_of(offer);
-        let (mut step, beyond) = (0, node.mw + f64::from(side) * EDGE_MW);
+        let (mut step, beyond) = (0, variable.mw + f64::from(side) * EDGE_MW);
         while step + 1 < steps.len() && (steps[step].up_to_mw < beyond || side > 0 && steps[step].up_to_mw == beyond) {
             step += 1;
         }
-        node.floor = if step > 0 { max(node.low, steps[step - 1].up_to_mw) } else { node.low };
-        node.ceiling = min(node.high, steps[step].up_to_mw);
-        node.below = steps[step].price + offer.adder;
-        node.above = node.below;
-        node.pinned = false;
+        variable.floor = if step > 0 { max(variable.low, steps[step - 1].up_to_mw) } else { variable.low };
+        variable.ceiling = min(variable.high, steps[step].up_to_mw);
+        variable.below = steps[step].price + offer.adder;
+        variable.above = variable.below;
+        variable.pinned = false;
     }
 
     #[inline(always)]
     pub fn apply(&mut self, pivot: Pivot) {
         match pivot {
             Pivot::None => {}
-            Pivot::Link { at, side } => self.nodes[at].link = side,
-            Pivot::Unlink { at } => self.nodes[at].link = 0,
+            Pivot::Link { at, side } => self.variables[at].link = side,
+            Pivot::Unlink { at } => self.variables[at].link = 0,
             Pivot::Unpin { at, side } => self.unpin(at, side),
             Pivot::Pin { at, side } => {
-                let node = &mut self.nodes[at];
-                node.mw = if side > 0 { node.ceiling } else { node.floor };
+                let variable = &mut self.variables[at];
+                variable.mw = if side > 0 { variable.ceiling } else { variable.floor };
                 self.pin(at);
             }
         }
@@ -209,34 +227,36 @@ impl<'a> Basis<'a> {
         price: impl Fn(usize) -> (f64, f64),
         mut report: impl FnMut(f64, f64, Pivot),
     ) {
-        let pull = |at: usize| {
-            let (node, (price, rate)) = (&self.nodes[at], price(at));
-            (price - node.below - node.curvature * node.mw, rate - node.curvature * speed)
+        let gain_at = |at: usize| {
+            let (variable, (price, rate)) = (&self.variables[at], price(at));
+            (price - variable.below - variable.curvature * variable.mw, rate - variable.curvature * speed)
         };
         let can_unlink = |at: usize| self.offers[at].up + self.offers[at].down > 0.0;
+        // A link's multiplier is what the part of the block beyond it, seen from the pin, would gain by moving.
         let (mut left, mut left_rate) = (0.0, 0.0);
         for at in block.span.start..block.pin.unwrap_or(block.span.end - 1) {
-            let (force, rate) = pull(at);
-            (left, left_rate) = (left + force, left_rate + rate);
+            let (gain, rate) = gain_at(at);
+            (left, left_rate) = (left + gain, left_rate + rate);
             if can_unlink(at + 1) {
-                let side = -f64::from(self.nodes[at + 1].link);
+                let side = -f64::from(self.variables[at + 1].link);
                 report(side * left, side * left_rate, Pivot::Unlink { at: at + 1 });
             }
         }
         let Some(pin) = block.pin else { return };
         let (mut right, mut right_rate) = (0.0, 0.0);
         for at in (pin + 1..block.span.end).rev() {
-            let (force, rate) = pull(at);
-            (right, right_rate) = (right + force, right_rate + rate);
+            let (gain, rate) = gain_at(at);
+            (right, right_rate) = (right + gain, right_rate + rate);
             if can_unlink(at) {
-                let side = f64::from(self.nodes[at].link);
+                let side = f64::from(self.variables[at].link);
                 report(side * right, side * right_rate, Pivot::Unlink { at });
             }
         }
-        let (node, (price, rate)) = (&self.nodes[pin], price(pin));
-        let (total, rate) = (left + right + price - node.curvature * node.mw, left_rate + right_rate + rate);
-        report(node.above - total, -rate, Pivot::Unpin { at: pin, side: 1 });
-        report(total - node.below, rate, Pivot::Unpin { at: pin, side: -1 });
+        // The pin holds the whole block, between the offers on its two sides.
+        let (variable, (price, rate)) = (&self.variables[pin], price(pin));
+        let (total, rate) = (left + right + price - variable.curvature * variable.mw, left_rate + right_rate + rate);
+        report(variable.above - total, -rate, Pivot::Unpin { at: pin, side: 1 });
+        report(total - variable.below, rate, Pivot::Unpin { at: pin, side: -1 });
     }
 
     /// How far a free block can move to its `side` on its own, and what stops it.
@@ -254,7 +274,7 @@ impl<'a> Basis<'a> {
         if span.start > 0 {
             consider(self.room_on_ramp(span.start, side), Pivot::Link { at: span.start, side });
         }
-        if span.end < self.nodes.len() {
+        if span.end < self.variables.len() {
             consider(self.room_on_ramp(span.end, -side), Pivot::Link { at: span.end, side: -side });
         }
         (max(nearest.0, 0.0), nearest.1)
@@ -262,56 +282,67 @@ impl<'a> Basis<'a> {
 
     #[inline(always)]
     fn room_on_step(&self, at: usize, side: i8) -> f64 {
-        let node = &self.nodes[at];
-        if side > 0 { node.ceiling - node.mw } else { node.mw - node.floor }
+        let variable = &self.variables[at];
+        if side > 0 { variable.ceiling - variable.mw } else { variable.mw - variable.floor }
     }
 
     #[inline(always)]
     fn room_on_ramp(&self, at: usize, side: i8) -> f64 {
-        let step = self.nodes[at].mw - self.nodes[at - 1].mw;
+        let step = self.variables[at].mw - self.variables[at - 1].mw;
         if side > 0 { self.offers[at].up - step } else { self.offers[at].down + step }
     }
 
-    /// When the nodes, moving at their speeds, first meet a limit, and how fast they meet it.
+    /// The first limit that the variables meet, if those in `span` move at their speeds and the others stand.
     #[inline]
-    pub fn first_collision(&self) -> (f64, f64, Pivot) {
-        let mut first = (f64::INFINITY, 0.0, Pivot::None);
+    pub fn first_collision(&self, span: Range<usize>) -> Collision {
+        let mut first = Collision { time: f64::INFINITY, speed: 0.0, pivot: Pivot::None };
         let mut consider = |room: f64, speed: f64, pivot: Pivot| {
-            if room < first.0 * speed {
-                first = (max(room, 0.0) / speed, speed, pivot);
+            if room < first.time * speed {
+                first = Collision { time: max(room, 0.0) / speed, speed, pivot };
             }
         };
         let sign = |speed: f64| if speed > 0.0 { 1 } else { -1 };
-        let mut speed_before = self.nodes[0].speed;
-        for (at, node) in self.nodes.iter().enumerate() {
-            if node.speed != 0.0 {
-                let side = sign(node.speed);
-                consider(self.room_on_step(at, side), node.speed.abs(), Pivot::Pin { at, side });
+        let mut speed_before = if span.start == 0 { self.variables[0].speed } else { 0.0 };
+        for at in span.clone() {
+            let speed = self.variables[at].speed;
+            if speed != 0.0 {
+                let side = sign(speed);
+                consider(self.room_on_step(at, side), speed.abs(), Pivot::Pin { at, side });
             }
-            let parting = node.speed - speed_before;
-            if parting.abs() > 1e-11 * node.speed.abs() {
+            let parting = speed - speed_before;
+            if parting.abs() > NOISE * speed.abs() {
                 let side = sign(parting);
                 consider(self.room_on_ramp(at, side), parting.abs(), Pivot::Link { at, side });
             }
-            speed_before = node.speed;
+            speed_before = speed;
+        }
+        if speed_before != 0.0 && span.end < self.variables.len() {
+            let (at, side) = (span.end, sign(-speed_before));
+            consider(self.room_on_ramp(at, side), speed_before.abs(), Pivot::Link { at, side });
         }
         first
     }
 
     #[inline]
     pub fn shift(&mut self, span: Range<usize>, mw: f64) {
-        self.nodes[span].iter_mut().for_each(|node| node.mw += mw);
+        self.variables[span].iter_mut().for_each(|variable| variable.mw += mw);
     }
 
-    /// Moves every node at its speed for `time`.
     #[inline]
-    pub fn advance(&mut self, time: f64) {
-        self.nodes.iter_mut().for_each(|node| node.mw += node.speed * time);
+    pub fn set_speed(&mut self, span: Range<usize>, speed: f64) {
+        self.variables[span].iter_mut().for_each(|variable| variable.speed = speed);
+    }
+
+    /// Moves the variables in `span` at their speeds for `time`.
+    #[inline]
+    pub fn advance(&mut self, span: Range<usize>, time: f64) {
+        self.variables[span].iter_mut().for_each(|variable| variable.mw += variable.speed * time);
     }
 
     /// What a free block gains per MW that it rises.
     #[inline]
-    pub fn force(&self, span: Range<usize>, prices: &[f64]) -> f64 {
-        span.map(|at| prices[at] - self.nodes[at].below - self.nodes[at].curvature * self.nodes[at].mw).sum()
+    pub fn gain(&self, span: Range<usize>, prices: &[f64]) -> f64 {
+        span.map(|at| prices[at] - self.variables[at].below - self.variables[at].curvature * self.variables[at].mw)
+            .sum()
     }
 }

@@ -1,21 +1,38 @@
 //! One device's best schedule at given prices, by pivoting from the one that it holds.
 
-use super::basis::{Basis, Pivot, block_at};
-use crate::solver::problem::tolerance::min;
+use super::basis::{Basis, Pivot, block_at, block_start, blocks};
+use crate::solver::problem::tolerance::{max, min};
 
 impl Basis<'_> {
     /// The margin of a device whose every offer rests at an edge on its own, and is content there.
     #[inline]
     fn margin_at_rest(&self, prices: &[f64]) -> Option<f64> {
         let mut margin = f64::INFINITY;
-        for (node, price) in self.nodes.iter().zip(prices) {
-            if !node.pinned || node.link != 0 {
+        for (variable, price) in self.variables.iter().zip(prices) {
+            if !variable.pinned || variable.link != 0 {
                 return None;
             }
-            let price = price - node.curvature * node.mw;
-            margin = min(margin, min(node.above - price, price - node.below));
+            let price = price - variable.curvature * variable.mw;
+            margin = min(margin, min(variable.above - price, price - variable.below));
         }
         (margin >= 0.0).then_some(margin)
+    }
+
+    /// Reports each multiplier at `prices`, with the pivot that lets go of its limit.
+    pub fn for_each_multiplier(&self, prices: &[f64], mut report: impl FnMut(f64, Pivot)) {
+        for block in blocks(self.variables) {
+            self.multipliers(&block, 0.0, |at| (prices[at], 0.0), |size, _, pivot| report(size, pivot));
+        }
+    }
+
+    /// The most that some move would gain per MW at `prices`. It is zero in a best schedule.
+    pub fn discontent(&self, prices: &[f64]) -> f64 {
+        let mut worst = 0.0;
+        let mut note = |gain: f64| worst = if gain.is_nan() { f64::INFINITY } else { max(worst, gain) };
+        self.for_each_multiplier(prices, |size, _| note(-size));
+        let free = blocks(self.variables).filter(|block| block.pin.is_none());
+        free.for_each(|block| note(self.gain(block.span, prices).abs()));
+        worst
     }
 
     /// Pivots to the schedule that is best at `prices`. Returns how far every price can then move
@@ -25,23 +42,26 @@ impl Basis<'_> {
         if let Some(margin) = self.margin_at_rest(prices) {
             return Some(margin);
         }
-        let mut pivots_left = 50 + self.nodes.len() * (4 * self.nodes.len() + 8 * self.offers[0].step_count as usize);
-        while start < self.nodes.len() {
-            let block = block_at(self.nodes, start);
+        let mut pivots_left =
+            50 + self.variables.len() * (4 * self.variables.len() + 8 * self.offers[0].step_count as usize);
+        while start < self.variables.len() {
+            let block = block_at(self.variables, start);
             let mut pivot = Pivot::None;
+            // 1. A free block moves to where it gains no more, or to the limit on the way.
             if block.pin.is_none() {
                 margin = 0.0;
-                let force = self.force(block.span.clone(), prices);
-                if force.abs() > tolerance * block.span.len() as f64 {
-                    let (room, stop) = self.room(block.span.clone(), if force > 0.0 { 1 } else { -1 });
-                    let wanted = force.abs() / block.curvature;
+                let gain = self.gain(block.span.clone(), prices);
+                if gain.abs() > tolerance * block.span.len() as f64 {
+                    let (room, stop) = self.room(block.span.clone(), if gain > 0.0 { 1 } else { -1 });
+                    let wanted = gain.abs() / block.curvature;
                     if min(room, wanted) > 1e300 {
                         return None;
                     }
-                    self.shift(block.span.clone(), min(room, wanted).copysign(force));
+                    self.shift(block.span.clone(), min(room, wanted).copysign(gain));
                     pivot = if room <= wanted { stop } else { Pivot::None };
                 }
             }
+            // 2. A block that stands lets go of the limit whose multiplier is most wrong.
             if pivot == Pivot::None {
                 let mut worst = (f64::INFINITY, Pivot::None);
                 let keep_worst = |distance: f64, _, pivot| {
@@ -60,9 +80,7 @@ impl Basis<'_> {
             }
             self.apply(pivot);
             pivots_left = pivots_left.checked_sub(1)?;
-            while self.nodes[start].link != 0 {
-                start -= 1;
-            }
+            start = block_start(self.variables, start);
         }
         Some(margin)
     }

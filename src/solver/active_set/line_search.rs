@@ -1,225 +1,289 @@
-//! Moves the prices along one direction for as long as that helps, pivoting devices on the way.
+//! Moves the prices along one direction for as long as the dual objective rises.
+//!
+//! The objective is concave and piecewise quadratic in the step length, here called *time*. Its
+//! slope falls steadily while curved blocks follow the prices, and drops when a flat block jumps.
+//! Each device works out its next pivot on its own, and a heap takes them in order.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
-use super::basis::{Basis, Node, Pivot, block_at};
-use crate::solver::linalg::echelon::add_scaled;
+use super::basis::{Basis, Pivot, block_at, block_start};
+use super::schedules::{Schedules, Stretch, hull, site_count};
+use super::working_set::WorkingSet;
+use crate::solver::budget::Budget;
+use crate::solver::linalg::dense::{add_scaled, zeroed};
+use crate::solver::problem::failure::{Failure, Stage};
 use crate::solver::problem::tolerance::{NOISE, largest_size, max, min};
 use crate::solver::problem::window::Window;
 
-/// Every device's best schedule at the current prices.
-#[derive(Debug, Default)]
-pub(crate) struct Fleet {
-    /// One per offer of the window.
-    pub nodes: Vec<Node>,
-    /// `prices[bus * intervals + interval]`.
-    pub prices: Vec<f64>,
-    /// Output less demand, at `net[interval * buses + bus]`.
-    pub net: Vec<f64>,
-    /// A bound on how far each bus's prices have moved in all.
-    pub travelled: Vec<f64>,
-    /// A device cannot change before its bus's prices have travelled this far, so it is not looked at.
-    /// One with a free block has minus infinity.
-    pub asleep_until: Vec<f64>,
-}
-
-impl Fleet {
-    #[inline]
-    pub fn may_be_free(&self, device: usize) -> bool {
-        self.asleep_until[device] == f64::NEG_INFINITY
-    }
-
-    /// Brings the injections up to date with a device that has moved, and stops it.
-    #[inline]
-    pub fn recount(&mut self, window: &Window, device: usize) {
-        let bus = window.devices[device].bus;
-        let mut at = bus;
-        for node in &mut self.nodes[window.span(device)] {
-            self.net[at] += node.mw - node.counted;
-            at += window.buses;
-            (node.counted, node.speed) = (node.mw, 0.0);
-        }
-    }
-}
+/// Reading one variable takes about as long as this many multiplications.
+const VISIT: usize = 30;
 
 /// Why the prices stopped.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Stop {
     /// A flat block has used up the slope.
-    Peak,
+    Kink,
     /// Curved blocks have.
-    Curve,
+    Peak,
     /// They went as far as allowed.
     Limit,
     /// Nothing ever stops them, so the window is infeasible.
-    Never,
-    /// Degenerate pivots went round in a circle.
-    Stuck,
+    Unbounded,
 }
 
-/// How to search.
+/// What is known of the objective along the direction.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Course {
-    /// What the dual objective gains per unit of time, at first.
+pub(crate) struct Outset {
+    /// What it gains per unit of time, at first.
     pub slope: f64,
     /// The longest time allowed.
     pub limit: f64,
-    /// The size of the rows' own rates.
+    /// The largest rate of any constraint's price.
     pub scale: f64,
     /// Whether flat blocks jump as the prices pass their offers. If not, the first one ends the search.
     pub jumps: bool,
 }
 
 /// What one device is doing during the search.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 struct Motion {
-    /// When its nodes were last brought up to date.
+    /// When its variables were last brought up to date.
     since: f64,
-    /// How fast it eats the slope.
-    bend: f64,
+    /// How fast its curved blocks lower the slope.
+    curvature: f64,
     next: Pivot,
-    is_awake: bool,
+    /// The intervals that it has been read in. Empty until it is first looked at.
+    span: Range<usize>,
+    has_pivoted: bool,
+    has_moved: bool,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct LineSearch {
-    /// How fast each price moves, laid out like `Fleet::prices`.
+    /// How fast each price moves, laid out like `Schedules::prices`. Zero between searches.
     pub rates: Vec<f64>,
-    /// The fastest rate at each bus.
+    /// The intervals outside which every rate is zero.
+    pub reach: Range<usize>,
+    /// The largest rate at a flat block of the working set, where it should be zero.
+    pub drift: f64,
+    /// By site: the largest rate.
     fastest: Vec<f64>,
     motions: Vec<Motion>,
     awake: Vec<usize>,
     /// Times are not negative, so their bits sort as they do.
     events: BinaryHeap<Reverse<(u64, usize)>>,
-    course: Course,
+    outset: Outset,
     time: f64,
-    /// What the dual objective gains per unit of time.
     slope: f64,
-    bend: f64,
-    bending_devices: usize,
+    /// The sum of the devices' own.
+    curvature: f64,
+    curved_devices: usize,
+    visits: usize,
 }
 
 impl LineSearch {
-    /// Searches along `rates`, and returns the time that it took.
-    pub fn run(&mut self, window: &Window, fleet: &mut Fleet, course: Course) -> (f64, Stop) {
-        (self.course, self.time, self.slope, self.bend, self.bending_devices) = (course, 0.0, course.slope, 0.0, 0);
-        self.fastest.resize(window.buses, 0.0);
-        for (bus, fastest) in self.fastest.iter_mut().enumerate() {
-            *fastest = largest_size(&self.rates[bus * window.len..][..window.len]);
-        }
+    pub fn reset(&mut self, window: &Window) {
+        zeroed(&mut self.rates, site_count(window) * window.len);
+        self.fastest.resize(site_count(window), 0.0);
         self.motions.resize(window.devices.len(), Motion::default());
-        let stop = self.follow_events(window, fleet, course.limit);
-
-        for device in self.awake.drain(..) {
-            let motion = std::mem::take(&mut self.motions[device]);
-            if motion.bend > 0.0 {
-                Basis::new(window, device, &mut fleet.nodes).advance(self.time - motion.since);
-            }
-            fleet.recount(window, device);
-        }
-        add_scaled(&mut fleet.prices, self.time, &self.rates);
-        add_scaled(&mut fleet.travelled, self.time, &self.fastest);
-        (self.time, stop)
     }
 
-    fn follow_events(&mut self, window: &Window, fleet: &mut Fleet, limit: f64) -> Stop {
+    /// Searches along `rates`. Returns the time that it took, and why it stopped.
+    pub fn run(
+        &mut self,
+        window: &Window,
+        schedules: &mut Schedules,
+        working: &WorkingSet,
+        outset: Outset,
+        budget: &mut Budget,
+    ) -> Result<(f64, Stop), Failure> {
+        self.outset = outset;
+        self.slope = outset.slope;
+        (self.time, self.curvature, self.curved_devices, self.drift) = (0.0, 0.0, 0, 0.0);
+        for (fastest, rates) in self.fastest.iter_mut().zip(self.rates.chunks_exact(window.len)) {
+            *fastest = largest_size(&rates[self.reach.clone()]);
+        }
+        let stop = self.follow_events(window, schedules, working, budget);
+
+        // Bring every device, and then the prices, to the time of the stop.
+        for device in self.awake.drain(..) {
+            let motion = std::mem::take(&mut self.motions[device]);
+            let stretch = Stretch { device, span: motion.span };
+            if motion.curvature > 0.0 {
+                let mut basis = Basis::new(window, device, &mut schedules.variables);
+                basis.advance(stretch.span.clone(), self.time - motion.since);
+            }
+            if motion.has_moved {
+                schedules.recount(window, &stretch);
+            }
+            if motion.has_pivoted {
+                schedules.pivoted.push(stretch);
+            }
+        }
+        if self.is_local(window) {
+            for (prices, rates) in
+                schedules.prices.chunks_exact_mut(window.len).zip(self.rates.chunks_exact_mut(window.len))
+            {
+                add_scaled(&mut prices[self.reach.clone()], self.time, &rates[self.reach.clone()]);
+                rates[self.reach.clone()].fill(0.0);
+            }
+        } else {
+            add_scaled(&mut schedules.prices, self.time, &self.rates);
+            self.rates.fill(0.0);
+        }
+        add_scaled(&mut schedules.travelled, self.time, &self.fastest);
+        let scanned = 4 * self.fastest.len() * self.reach.len() + VISIT * window.devices.len();
+        budget.spend(scanned + VISIT * std::mem::take(&mut self.visits))?;
+        Ok((self.time, stop?))
+    }
+
+    /// Whether so few intervals' prices move that it pays to read only those.
+    #[inline]
+    fn is_local(&self, window: &Window) -> bool {
+        4 * self.reach.len() + 4 < window.len
+    }
+
+    fn follow_events(
+        &mut self,
+        window: &Window,
+        schedules: &mut Schedules,
+        working: &WorkingSet,
+        budget: &mut Budget,
+    ) -> Result<Stop, Failure> {
+        // 1. Find each device's first event. That of a steady one is only the time to look at it.
+        let Outset { limit, scale, .. } = self.outset;
         let mut events = std::mem::take(&mut self.events).into_vec();
         events.clear();
-        for (index, device) in window.devices.iter().enumerate() {
-            let fastest = self.fastest[device.bus];
-            let distance = fleet.asleep_until[index] - fleet.travelled[device.bus];
-            let due = match fleet.may_be_free(index) {
-                true => self.look_at(window, fleet, index),
-                false if fastest > NOISE * self.course.scale => Some(max(distance, 0.0) / fastest),
-                false => continue,
+        for device in 0..window.devices.len() {
+            let fastest = self.fastest[schedules.sites[device]];
+            if fastest <= NOISE * scale {
+                continue;
+            }
+            let due = match schedules.may_be_free(device) {
+                true => self.look_at(window, schedules, working, device),
+                false => Some(max(schedules.margin(device), 0.0) / fastest),
             };
             let Some(due) = due else {
+                events.clear();
                 self.events = events.into();
-                return Stop::Peak;
+                return Ok(Stop::Kink);
             };
             if due < limit {
-                events.push(Reverse((due.to_bits(), index)));
+                events.push(Reverse((due.to_bits(), device)));
             }
         }
         self.events = events.into();
 
+        // 2. Take the events in order, until the slope is used up.
         for _ in 0..1000 + 40 * (window.offers.len() + window.steps.len()) * window.len {
-            let (due, device) =
-                self.events.pop().map_or((limit, None), |Reverse((due, device))| (f64::from_bits(due), Some(device)));
-            if self.bending_devices > 0 && self.slope <= self.bend * (due - self.time) {
-                self.time += max(self.slope, 0.0) / self.bend;
-                return Stop::Curve;
+            let event = self.events.pop();
+            let due = event.map_or(limit, |Reverse((due, _))| f64::from_bits(due));
+            if self.curved_devices > 0 && self.slope <= self.curvature * (due - self.time) {
+                self.time += max(self.slope, 0.0) / self.curvature;
+                return Ok(Stop::Peak);
             }
             if due == f64::INFINITY {
                 // If any of the slope was used, another direction may still lead somewhere.
-                return if self.slope < self.course.slope { Stop::Peak } else { Stop::Never };
+                return Ok(if self.slope < self.outset.slope { Stop::Kink } else { Stop::Unbounded });
             }
-            self.slope -= self.bend * (due - self.time);
+            self.slope -= self.curvature * (due - self.time);
             self.time = due;
-            let Some(device) = device else { return Stop::Limit };
-            match self.look_at(window, fleet, device) {
-                None => return Stop::Peak,
+            let Some(Reverse((_, device))) = event else { return Ok(Stop::Limit) };
+            match self.look_at(window, schedules, working, device) {
+                None => return Ok(Stop::Kink),
                 Some(due) if due < limit => self.events.push(Reverse((due.to_bits(), device))),
                 Some(_) => {}
             }
+            if self.visits > 100_000 {
+                budget.spend(VISIT * std::mem::take(&mut self.visits))?;
+            }
         }
-        Stop::Stuck
+        Err(Failure::NotConverged(Stage::Schedule))
     }
 
     /// Makes a device's due pivot and finds the time of its next. Returns nothing if the device has
     /// used up the slope, which ends the search.
-    fn look_at(&mut self, window: &Window, fleet: &mut Fleet, device: usize) -> Option<f64> {
-        let bus = window.devices[device].bus;
-        let mut basis = Basis::new(window, device, &mut fleet.nodes);
-        let motion = std::mem::replace(&mut self.motions[device], Motion { is_awake: true, ..Motion::default() });
-        if !motion.is_awake {
+    fn look_at(
+        &mut self,
+        window: &Window,
+        schedules: &mut Schedules,
+        working: &WorkingSet,
+        device: usize,
+    ) -> Option<f64> {
+        // A margin needs the whole schedule, so only a device that has none is read in part.
+        let is_whole = !self.is_local(window) || !schedules.may_be_free(device);
+        let scope = if is_whole { 0..window.len } else { self.reach.clone() };
+        let site = schedules.sites[device];
+        let prices = &schedules.prices[site * window.len..][..window.len];
+        let rates = &self.rates[site * window.len..][..window.len];
+        let time = self.time;
+        let noise = NOISE * self.outset.scale;
+
+        // 1. Catch up with the time, and pivot.
+        let mut basis = Basis::new(window, device, &mut schedules.variables);
+        let motion = &mut self.motions[device];
+        if motion.span.end == 0 {
             self.awake.push(device);
         }
-        if motion.bend > 0.0 {
-            basis.advance(self.time - motion.since);
-            basis.nodes.iter_mut().for_each(|node| node.speed = 0.0);
-            self.bending_devices -= 1;
-            self.bend = if self.bending_devices == 0 { 0.0 } else { self.bend - motion.bend };
+        if motion.curvature > 0.0 {
+            basis.advance(motion.span.clone(), time - motion.since);
+            basis.set_speed(motion.span.clone(), 0.0);
+            self.curved_devices -= 1;
+            self.curvature = if self.curved_devices == 0 { 0.0 } else { self.curvature - motion.curvature };
+            motion.curvature = 0.0;
         }
-        basis.apply(motion.next);
-        fleet.asleep_until[device] = f64::NEG_INFINITY;
+        if motion.next != Pivot::None {
+            motion.has_pivoted = true;
+            basis.apply(std::mem::take(&mut motion.next));
+        }
+        schedules.steady_until[device] = f64::NEG_INFINITY;
 
-        let (prices, rates) =
-            (&fleet.prices[bus * window.len..][..window.len], &self.rates[bus * window.len..][..window.len]);
-        let (time, noise) = (self.time, NOISE * self.course.scale);
         'pivots: loop {
-            let (mut wait, mut next, mut bend, mut margin) = (f64::INFINITY, Pivot::None, 0.0, f64::INFINITY);
-            let mut start = 0;
-            while start < window.len {
-                let block = block_at(basis.nodes, start);
+            let mut wait = f64::INFINITY;
+            let mut next = Pivot::None;
+            let mut curvature = 0.0;
+            let mut margin = if is_whole { f64::INFINITY } else { f64::NEG_INFINITY };
+            let first = block_start(basis.variables, scope.start);
+            motion.span = hull(&motion.span, &(first..scope.end));
+            let mut start = first;
+            while start < scope.end {
+                let block = block_at(basis.variables, start);
                 start = block.span.end;
+                motion.span.end = motion.span.end.max(start);
                 let mut speed = 0.0;
                 if block.pin.is_none() {
                     margin = f64::NEG_INFINITY;
-                    let push: f64 = rates[block.span.clone()].iter().sum();
-                    if push.abs() > noise && block.curvature == 0.0 {
-                        // A flat block jumps as far as it can, unless less would use up the slope.
-                        basis.nodes.iter_mut().for_each(|node| node.speed = 0.0);
-                        let (room, stop) = basis.room(block.span.clone(), if push > 0.0 { 1 } else { -1 });
-                        if room > 0.0 && !self.course.jumps {
+                    let rate: f64 = rates[block.span.clone()].iter().sum();
+                    if rate.abs() <= noise {
+                    } else if block.curvature > 0.0 {
+                        // 2. A curved block follows its price.
+                        speed = rate / block.curvature;
+                        curvature += rate * speed;
+                        basis.set_speed(block.span.clone(), speed);
+                    } else if working.column_of(window, &Stretch { device, span: block.span.clone() }).is_some() {
+                        self.drift = max(self.drift, rate.abs());
+                    } else {
+                        // 3. A flat block jumps as far as it can, unless less would use up the slope.
+                        basis.set_speed(first..start, 0.0);
+                        let (room, stop) = basis.room(block.span.clone(), if rate > 0.0 { 1 } else { -1 });
+                        if room > 0.0 && !self.outset.jumps {
                             return None;
                         }
-                        if room * push.abs() >= self.slope - NOISE * self.course.slope {
-                            basis.shift(block.span, min(max(self.slope, 0.0) / push.abs(), room).copysign(push));
+                        (motion.has_pivoted, motion.has_moved) = (true, true);
+                        if room * rate.abs() >= self.slope - NOISE * self.outset.slope {
+                            basis.shift(block.span, min(max(self.slope, 0.0) / rate.abs(), room).copysign(rate));
                             return None;
                         }
-                        self.slope -= room * push.abs();
-                        basis.shift(block.span, room.copysign(push));
+                        self.slope -= room * rate.abs();
+                        basis.shift(block.span, room.copysign(rate));
                         basis.apply(stop);
+                        self.visits += start - first;
                         continue 'pivots;
                     }
-                    if push.abs() > noise {
-                        speed = push / block.curvature;
-                        bend += push * speed;
-                        basis.nodes[block.span.clone()].iter_mut().for_each(|node| node.speed = speed);
-                    }
                 }
+                // 4. The next event is a multiplier that reaches zero, or a curved block that meets a limit.
                 let mut least = f64::INFINITY;
                 let watch = |distance: f64, rate: f64, pivot: Pivot| {
                     least = min(least, distance);
@@ -230,16 +294,18 @@ impl LineSearch {
                 basis.multipliers(&block, speed, |at| (prices[at] + time * rates[at], rates[at]), watch);
                 margin = min(margin, if block.span.len() == 1 { least } else { least / block.span.len() as f64 });
             }
-            if bend > 0.0 {
-                let (collision, _, pivot) = basis.first_collision();
-                if collision < wait {
-                    (wait, next) = (collision, pivot);
+            if curvature > 0.0 {
+                let collision = basis.first_collision(first..start);
+                if collision.time < wait {
+                    (wait, next) = (collision.time, collision.pivot);
                 }
-                self.bend += bend;
-                self.bending_devices += 1;
+                self.curvature += curvature;
+                self.curved_devices += 1;
+                motion.has_moved = true;
             }
-            self.motions[device] = Motion { since: time, bend, next, is_awake: true };
-            fleet.asleep_until[device] = fleet.travelled[bus] + time * self.fastest[bus] + margin;
+            self.visits += 4 + start - first;
+            (motion.since, motion.curvature, motion.next) = (time, curvature, next);
+            schedules.steady_until[device] = schedules.travelled[site] + time * self.fastest[site] + margin;
             return Some(time + wait);
         }
     }

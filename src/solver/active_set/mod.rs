@@ -1,9 +1,14 @@
-//! The fast path to an optimum: a dual active-set method.
+//! The fast path to an optimum: a dual active-set method. `docs/solver.md` explains it.
 
 pub(super) mod ascent;
 pub(super) mod basis;
 mod best_schedule;
-pub(super) mod crossover;
-mod direction;
+pub(super) mod constraints;
 mod line_search;
-mod stall;
+mod output_step;
+pub(super) mod schedules;
+pub(super) mod search;
+pub(super) mod smoothing;
+pub(super) mod split;
+mod warm_start;
+pub(super) mod working_set;

@@ -6,6 +6,8 @@
 
 use std::ops::Range;
 
+use crate::solver::linalg::dense::{Terms, evaluate, zeroed};
+use crate::solver::linalg::least_squares::LeastSquares;
 use crate::solver::problem::tolerance::{max, min};
 use crate::solver::problem::window::{IntervalOffer, Window};
 
@@ -13,26 +15,27 @@ use crate::solver::problem::window::{IntervalOffer, Window};
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Support {
     /// The range of the device's own price.
-    pub price: (f64, f64),
+    pub low: f64,
+    pub high: f64,
     /// Whether the ramp into the offer is at its upward or downward limit.
     pub rises_fully: bool,
     pub falls_fully: bool,
 }
 
 impl Support {
+    pub const ANY_PRICE: Self =
+        Self { low: f64::NEG_INFINITY, high: f64::INFINITY, rises_fully: false, falls_fully: false };
+
     /// For an offer that reaches `mw` by `step`, which is NaN where nothing came before.
     #[inline(always)]
     pub fn of(window: &Window, offer: &IntervalOffer, step: f64, mw: f64, tight: f64) -> Self {
-        Self {
-            price: window.supporting_prices(offer, mw, tight),
-            rises_fully: step >= offer.up - tight,
-            falls_fully: -step >= offer.down - tight,
-        }
+        let (low, high) = window.supporting_prices(offer, mw, tight);
+        Self { low, high, rises_fully: step >= offer.up - tight, falls_fully: -step >= offer.down - tight }
     }
 
     #[inline]
     pub fn is_marginal(&self) -> bool {
-        self.price.0 == self.price.1
+        self.low == self.high
     }
 
     #[inline]
@@ -58,24 +61,30 @@ pub(crate) fn supports(window: &Window, device: usize, output: &[f64], tight: f6
         .map(move |(offer, &mw)| Support::of(window, offer, mw - std::mem::replace(&mut before, mw), mw, tight))
 }
 
+/// Whether a binding ramp leads into an interval or out of it.
+#[inline]
+pub(crate) fn touches_ramp(supports: &[Support], at: usize) -> bool {
+    supports[at].is_ramping() || supports.get(at + 1).is_some_and(Support::is_ramping)
+}
+
 /// Ramps that marginal intervals tie together.
 #[derive(Debug, Clone)]
-pub(crate) struct Run {
-    pub ramps: Range<usize>,
+struct Run {
+    ramps: Range<usize>,
     /// Whether the ramp before or after it is slack and tied to it.
-    pub is_fixed_before: bool,
-    pub is_fixed_after: bool,
+    is_fixed_before: bool,
+    is_fixed_after: bool,
 }
 
 impl Run {
-    pub fn can_shift(&self) -> bool {
+    fn can_shift(&self) -> bool {
         !self.is_fixed_before && !self.is_fixed_after
     }
 
     /// Sets `ramp_prices` so that `Δ − Δ_next = gap(interval)` along the run. One that can shift
     /// starts at zero.
     #[inline]
-    pub fn accumulate(&self, gap: impl Fn(usize) -> f64, ramp_prices: &mut [f64]) {
+    fn accumulate(&self, gap: impl Fn(usize) -> f64, ramp_prices: &mut [f64]) {
         let mut value = 0.0;
         if self.is_fixed_after {
             for at in self.ramps.clone().rev() {
@@ -95,7 +104,7 @@ impl Run {
 
 /// The runs of binding ramps in a device.
 #[inline]
-pub(crate) fn runs(supports: &[Support]) -> impl Iterator<Item = Run> {
+fn runs(supports: &[Support]) -> impl Iterator<Item = Run> {
     let mut end = 0;
     std::iter::from_fn(move || {
         let start = end + supports[end..].iter().position(Support::is_ramping)?;
@@ -117,7 +126,7 @@ pub(crate) fn runs(supports: &[Support]) -> impl Iterator<Item = Run> {
 pub(crate) fn settle_separately(supports: &[Support], prices: &[f64], ramp_prices: &mut [f64]) -> bool {
     let mut can_shift = false;
     for run in runs(supports) {
-        run.accumulate(|at| prices[at] - supports[at].price.0, ramp_prices);
+        run.accumulate(|at| prices[at] - supports[at].low, ramp_prices);
         can_shift |= run.can_shift();
     }
     if !can_shift {
@@ -130,10 +139,10 @@ pub(crate) fn settle_separately(supports: &[Support], prices: &[f64], ramp_price
         }
         let own_price = |at: usize| prices[at] + ramp_prices.get(at + 1).unwrap_or(&0.0) - ramp_prices[at];
         let last = ramps.end - 1;
-        let (mut low, mut high) = (own_price(last) - supports[last].price.1, own_price(last) - supports[last].price.0);
+        let (mut low, mut high) = (own_price(last) - supports[last].high, own_price(last) - supports[last].low);
         if let Some(before) = ramps.start.checked_sub(1) {
-            low = max(low, supports[before].price.0 - own_price(before));
-            high = min(high, supports[before].price.1 - own_price(before));
+            low = max(low, supports[before].low - own_price(before));
+            high = min(high, supports[before].high - own_price(before));
         }
         for at in ramps.clone() {
             let (floor, ceiling) = supports[at].ramp_price();
@@ -144,4 +153,65 @@ pub(crate) fn settle_separately(supports: &[Support], prices: &[f64], ramp_price
         ramp_prices[ramps].iter_mut().for_each(|price| *price += shift);
     }
     true
+}
+
+/// One device's ramp prices, as affine forms in the variables of a least-squares problem.
+#[derive(Debug, Default)]
+pub(crate) struct RampForms {
+    /// By interval, and one more that stays zero.
+    constants: Vec<f64>,
+    terms: Vec<Vec<(usize, f64)>>,
+    own_terms: Vec<(usize, f64)>,
+}
+
+impl RampForms {
+    /// Adds the device's squares and ranges, with a new variable for each run that can shift.
+    /// `moves(interval)` says how its bus's price depends on the others. Returns how many there then are.
+    pub fn add_to<'a>(
+        &mut self,
+        problem: &mut LeastSquares,
+        supports: &[Support],
+        prices: &[f64],
+        moves: impl Fn(usize) -> &'a Terms,
+    ) -> usize {
+        zeroed(&mut self.constants, supports.len() + 1);
+        self.terms.resize_with(supports.len() + 1, Vec::new);
+        self.terms.iter_mut().for_each(Vec::clear);
+        for run in runs(supports) {
+            run.accumulate(|at| prices[at] - supports[at].low, &mut self.constants);
+            // The terms build up along the run as the constants do.
+            let sum = &mut self.own_terms;
+            sum.clear();
+            sum.extend(run.can_shift().then(|| (problem.add_variable(), 1.0)));
+            for step in 0..run.ramps.len() {
+                let at = if run.is_fixed_after { run.ramps.end - 1 - step } else { run.ramps.start + step };
+                if run.is_fixed_after {
+                    sum.extend_from_slice(moves(at));
+                } else if step > 0 || run.is_fixed_before {
+                    sum.extend(negated(moves(at - 1)));
+                }
+                let (low, high) = supports[at].ramp_price();
+                problem.add_square(self.constants[at], sum);
+                problem.add_range(self.constants[at], sum, low, high);
+                self.terms[at].clone_from(sum);
+            }
+        }
+        for at in (0..supports.len()).filter(|&at| !supports[at].is_marginal() && touches_ramp(supports, at)) {
+            self.own_terms.clear();
+            self.own_terms.extend(moves(at).iter().chain(&self.terms[at + 1]).copied().chain(negated(&self.terms[at])));
+            let own_price = prices[at] + self.constants[at + 1] - self.constants[at];
+            problem.add_range(own_price, &self.own_terms, supports[at].low, supports[at].high);
+        }
+        problem.variable_count()
+    }
+
+    pub fn evaluate(&self, point: &[f64], ramp_prices: &mut [f64]) {
+        for (at, price) in ramp_prices.iter_mut().enumerate() {
+            *price = self.constants[at] + evaluate(&self.terms[at], point);
+        }
+    }
+}
+
+fn negated(terms: &Terms) -> impl Iterator<Item = (usize, f64)> {
+    terms.iter().map(|&(variable, value)| (variable, -value))
 }

@@ -1,15 +1,20 @@
 //! The first priority: among optimal dispatches, the one with the least `Σ g²/size`.
 //!
 //! Any optimal prices mark out all optimal dispatches: limits with a price stay binding, and only
-//! offers at the price may move. That face is itself a window, with a strictly convex cost.
+//! offers at the price may move. That *face* is itself a window, with a strictly convex cost.
 
 use crate::model::Step;
-use crate::solver::active_set::ascent::Ascent;
-use crate::solver::active_set::basis::{Basis, Node, Pivot, block_at, blocks};
+use crate::solver::active_set::ascent::{Ascent, Context, FEW_CONSTRAINTS, OnTies};
+use crate::solver::active_set::basis::{Basis, Pivot, Variable, block_at, block_start};
+use crate::solver::active_set::constraints::{Constraint, Kind};
+use crate::solver::active_set::schedules::{Schedules, Stretch};
+use crate::solver::active_set::smoothing::SMOOTHING;
+use crate::solver::active_set::working_set::WorkingSet;
+use crate::solver::linalg::dense::zeroed;
+use crate::solver::problem::battery::Battery;
 use crate::solver::problem::failure::{Failure, Stage};
 use crate::solver::problem::grid::Grid;
-use crate::solver::problem::rows::Row;
-use crate::solver::problem::tolerance::{PowerTolerance, PriceTolerance, max};
+use crate::solver::problem::tolerance::{NOISE, PowerTolerance, PriceTolerance, max};
 use crate::solver::problem::window::{Device, IntervalOffer, Window};
 
 #[derive(Debug, Default)]
@@ -17,94 +22,165 @@ pub(crate) struct TieBreak {
     face: Window,
     /// The window's device behind each of the face's.
     sources: Vec<usize>,
+    start: Vec<Constraint>,
+    by_row: Vec<f64>,
     ascent: Ascent,
 }
 
 impl TieBreak {
     /// Replaces `output`, an optimum that `optimum` found, by the canonical one.
+    /// `smoothed` holds the prices of the smoothed window, if that was solved on the way.
     pub fn run(
         &mut self,
         window: &Window,
-        grid: &mut Grid,
+        context: &mut Context<'_>,
         optimum: &mut Ascent,
-        tolerance: PowerTolerance,
+        smoothed: &[Constraint],
         output: &mut [f64],
     ) -> Result<(), Failure> {
-        let tie = PriceTolerance::new(&optimum.fleet.prices).tie;
-        let is_unpriced = |row: &Row| row.line.is_some() && row.price.abs() <= tie;
-        let mut is_tied = optimum.direction.repeats > 0
-            || !optimum.direction.flat.is_empty() && optimum.rows.all.iter().any(is_unpriced);
-        self.sources.clear();
-        for (index, device) in window.devices.iter().enumerate() {
-            let fleet = &mut optimum.fleet;
-            if fleet.asleep_until[index] - fleet.travelled[device.bus] > 2.0 * tie
-                || fleet.nodes[window.span(index)].iter().all(|node| node.curvature > 0.0)
-            {
-                continue;
-            }
-            self.sources.push(index);
-            if !is_tied {
-                let basis = Basis::new(window, index, &mut fleet.nodes);
-                for_each_multiplier(&basis, &fleet.prices[device.bus * window.len..], |size, _| is_tied |= size <= tie);
-            }
-        }
-        if !is_tied {
+        let tie = PriceTolerance::new(&optimum.schedules.prices).tie;
+        if !self.find_movable_devices(window, optimum, tie) {
             return Ok(());
         }
+        if optimum.working.constraints.count() > FEW_CONSTRAINTS && smoothed.is_empty() {
+            self.drop_determined_devices(window, context.grid, optimum, tie);
+        }
+        self.build_face(window, &mut optimum.schedules, tie);
+        self.choose_start(window, optimum, smoothed, tie);
 
-        self.build_face(window, optimum, tie);
-        let rows = optimum.rows.all.iter().filter(|row| !is_unpriced(row));
-        self.ascent.rows.all.clear();
-        self.ascent.rows.all.extend(rows.map(|row| Row { is_equality: true, price: 0.0, ..*row }));
-        let tolerance = PowerTolerance { residual: 10.0 * tolerance.residual, ..tolerance };
+        let tolerance = PowerTolerance { residual: 10.0 * context.tolerance.residual, ..context.tolerance };
+        let context =
+            &mut Context { grid: context.grid, batteries: context.batteries, tolerance, budget: context.budget };
         let guess = |device: usize, interval: usize| output[self.sources[device] * window.len + interval];
-        self.ascent.run(&self.face, grid, tolerance, guess)?;
+        self.ascent.begin(&self.face, context, &self.start, guess, 0.0)?;
+        self.ascent.climb(&self.face, context, OnTies::GoOn)?;
         // A long climb gathers rounding, which a short one from its end removes.
-        if self.error(grid) > 0.1 {
-            self.ascent.refine(&self.face, grid, tolerance)?;
-            if self.error(grid) > 1.0 {
+        if self.error(context.grid) > 0.1 {
+            self.ascent.refine(&self.face, context)?;
+            if self.error(context.grid) > 1.0 {
                 return Err(Failure::NotConverged(Stage::Ties));
             }
         }
         for (device, &source) in self.sources.iter().enumerate() {
-            let nodes = &self.ascent.fleet.nodes[self.face.span(device)];
-            output[window.span(source)].iter_mut().zip(nodes).for_each(|(mw, node)| *mw = node.mw);
+            let variables = &self.ascent.schedules.variables[self.face.span(device)];
+            output[window.span(source)].iter_mut().zip(variables).for_each(|(mw, variable)| *mw = variable.mw);
         }
         Ok(())
     }
 
-    fn build_face(&mut self, window: &Window, optimum: &mut Ascent, tie: f64) {
-        let (face, fleet) = (&mut self.face, &mut optimum.fleet);
-        face.reset(window.first, window.buses, &fleet.net);
+    /// Lists the devices that may have an offer at their price. Returns whether the optimum may not be unique.
+    fn find_movable_devices(&mut self, window: &Window, optimum: &mut Ascent, tie: f64) -> bool {
+        let Ascent { schedules, working, .. } = optimum;
+        let mut is_tied = working.factors.dependent_count() > 0
+            || working.factors.independent_count() > 0
+                && working.constraints.iter().any(|(_, each)| is_unpriced(each, tie));
+        self.sources.clear();
+        for (index, device) in window.devices.iter().enumerate() {
+            let is_settled = schedules.margin(index) > 2.0 * tie
+                || schedules.variables[window.span(index)].iter().all(|variable| variable.curvature > 0.0);
+            // A battery's constraints need both of its devices.
+            if !is_settled || device.is_battery {
+                self.sources.push(index);
+            }
+            if !is_settled && !is_tied {
+                let prices = &schedules.prices[schedules.sites[index] * window.len..];
+                let basis = Basis::new(window, index, &mut schedules.variables);
+                basis.for_each_multiplier(prices, |size, _| is_tied |= size <= tie);
+            }
+        }
+        is_tied
+    }
+
+    /// Most marginal blocks are fixed by the constraints. Only those that have to make up for a move
+    /// of the tied ones can change, and one irregular sum of all such moves shows which they are.
+    fn drop_determined_devices(&mut self, window: &Window, grid: &Grid, optimum: &mut Ascent, tie: f64) {
+        let Ascent { schedules, working, .. } = optimum;
+        let mut can_move: Vec<bool> = window.devices.iter().map(|device| device.is_battery).collect();
+        let mut terms = Vec::new();
+        let mut count = 0.0_f64;
+        zeroed(&mut self.by_row, working.factors.width());
+        let mut add_move = |terms: &[(usize, f64)]| {
+            count += 1.0;
+            let amount = 1.0 + (count.sqrt() * std::f64::consts::PI).fract();
+            terms.iter().for_each(|&(row, weight)| self.by_row[row] += amount * weight);
+        };
+        for &column in working.factors.dependent() {
+            can_move[working.block(column).device] = true;
+            add_move(working.factors.terms(column));
+        }
+        working
+            .constraints
+            .iter()
+            .filter(|(_, each)| is_unpriced(each, tie))
+            .for_each(|(row, _)| add_move(&[(row, 1.0)]));
+        for &device in &self.sources {
+            let site = schedules.sites[device];
+            let basis = Basis::new(window, device, &mut schedules.variables);
+            basis.for_each_multiplier(&schedules.prices[site * window.len..], |size, pivot| {
+                let (Pivot::Unlink { at } | Pivot::Unpin { at, .. }) = pivot else { return };
+                if size > tie {
+                    return;
+                }
+                // Either part of the block may move, or all of it.
+                can_move[device] = true;
+                let whole = block_at(basis.variables, block_start(basis.variables, at)).span;
+                let parts =
+                    if pivot == (Pivot::Unlink { at }) { [whole.start..at, at..whole.end] } else { [whole, 0..0] };
+                for span in parts {
+                    terms.clear();
+                    working.constraints.column(window, grid, site, &Stretch { device, span }, &mut terms);
+                    add_move(&terms);
+                }
+            });
+        }
+        let mut moved = Vec::new();
+        working.factors.amounts(&self.by_row, |column, amount| moved.extend((amount.abs() > NOISE).then_some(column)));
+        moved.into_iter().for_each(|column| can_move[working.block(column).device] = true);
+        self.sources.retain(|&device| can_move[device]);
+    }
+
+    fn build_face(&mut self, window: &Window, schedules: &mut Schedules, tie: f64) {
+        // The devices that cannot move are part of the face's demand.
+        let face = &mut self.face;
+        face.reset(window.first, window.buses, &schedules.net);
         face.demand.iter_mut().for_each(|net| *net = -*net);
-        (face.balanced, face.limited) = (window.balanced.clone(), window.limited.clone());
+        (face.balanced, face.limited, face.is_reserve) =
+            (window.balanced.clone(), window.limited.clone(), window.is_reserve);
+        let place = |device: usize| self.sources.partition_point(|&source| source < device);
+        face.batteries
+            .extend(window.batteries.iter().map(|battery| Battery { device: place(battery.device), ..*battery }));
         let blank = face.priced_offer(&[Step { up_to_mw: f64::MAX, price: 0.0 }]);
         for &source in &self.sources {
+            // 1. A free variable ranges over its step, and a pinned one stays.
             let device = window.devices[source];
-            let basis = Basis::new(window, source, &mut fleet.nodes);
+            let prices = &schedules.prices[schedules.sites[source] * window.len..];
+            let basis = Basis::new(window, source, &mut schedules.variables);
             let first = face.offers.len();
             face.devices.push(Device { start: None, ..device });
-            for (at, (node, offer)) in basis.nodes.iter().zip(basis.offers).enumerate() {
-                face.demand[at * window.buses + device.bus] += node.mw;
-                let mut kept = IntervalOffer { min: node.mw, max: node.mw, down: offer.down, up: offer.up, ..blank };
-                if !node.pinned {
-                    widen(&mut kept, window, offer, node, node.below, tie);
+            for (at, (variable, offer)) in basis.variables.iter().zip(basis.offers).enumerate() {
+                face.demand[at * window.buses + device.bus] += variable.mw;
+                let mut kept =
+                    IntervalOffer { min: variable.mw, max: variable.mw, down: offer.down, up: offer.up, ..blank };
+                if !variable.pinned {
+                    widen(&mut kept, window, offer, variable, variable.below, tie);
                 }
                 face.offers.push(kept);
             }
+            // 2. A ramp with a price stays binding, and a pin without one lets go.
             let kept = &mut face.offers[first..];
-            for_each_multiplier(&basis, &fleet.prices[device.bus * window.len..], |size, pivot| match pivot {
+            basis.for_each_multiplier(prices, |size, pivot| match pivot {
                 Pivot::Unlink { at } if size > tie => {
-                    let step = if basis.nodes[at].link > 0 { kept[at].up } else { -kept[at].down };
+                    let step = if basis.variables[at].link > 0 { kept[at].up } else { -kept[at].down };
                     (kept[at].up, kept[at].down) = (step, -step);
                 }
                 Pivot::Unpin { at, side } if size <= tie => {
-                    let node = &basis.nodes[at];
-                    let price = if side > 0 { node.above } else { node.below };
-                    widen(&mut kept[at], window, &basis.offers[at], node, price, tie);
+                    let variable = &basis.variables[at];
+                    let price = if side > 0 { variable.above } else { variable.below };
+                    widen(&mut kept[at], window, &basis.offers[at], variable, price, tie);
                 }
                 _ => {}
             });
+            // 3. The cost is the priority's sum of squares.
             for (kept, offer) in kept.iter_mut().zip(basis.offers) {
                 // By the middle of its range, as rounding can leave a shortage's end just below zero.
                 let is_surplus = device.is_slack && kept.min + kept.max < 0.0 && offer.size.is_finite();
@@ -113,42 +189,66 @@ impl TieBreak {
         }
     }
 
+    /// Constraints with a price hold as equalities. What smoothing added to a price, per unit of
+    /// smoothing, is nearly its price on the face. Without it, the marginal blocks start where they are.
+    fn choose_start(&mut self, window: &Window, optimum: &mut Ascent, smoothed: &[Constraint], tie: f64) {
+        let Ascent { schedules, working: WorkingSet { constraints: exact, factors, blocks, .. }, .. } = optimum;
+        zeroed(&mut self.by_row, exact.extent());
+        if smoothed.is_empty() && exact.count() > FEW_CONSTRAINTS {
+            let gradient = |block: &Stretch| {
+                let Ok(place) = self.sources.binary_search(&block.device) else { return 0.0 };
+                let offers = &self.face.offers[self.face.span(place)][block.span.clone()];
+                let variables = &schedules.variables[window.span(block.device)][block.span.clone()];
+                offers.iter().zip(variables).map(|(offer, variable)| offer.curvature * variable.mw).sum()
+            };
+            factors.with_products(|column| gradient(&blocks[column.index()]), &mut self.by_row);
+        }
+        self.start.clear();
+        for (row, constraint) in exact.iter().filter(|(_, each)| !is_unpriced(each, tie)) {
+            let twin = smoothed.binary_search_by_key(&constraint.order(), Constraint::order).ok();
+            let added = twin.map_or(self.by_row[row], |at| (smoothed[at].price - constraint.price) / SMOOTHING);
+            self.start.push(Constraint { is_equality: true, price: added, ..*constraint });
+        }
+        let only_smoothed =
+            smoothed.iter().filter(|each| exact.find(window, each).is_none_or(|twin| is_unpriced(twin, tie)));
+        self.start.extend(only_smoothed.map(|each| Constraint { price: each.price / SMOOTHING, ..*each }));
+        // Where the two optima differ by more than smoothing explains, it is no guide.
+        if self.start.iter().any(|each| each.price.abs() > 1e4) {
+            self.start.retain(|each| each.is_equality);
+            self.start.iter_mut().for_each(|each| each.price = 0.0);
+        }
+        self.start.sort_unstable_by_key(Constraint::order);
+    }
+
     /// How far the face is from its best at prices worked out afresh, as a share of what is allowed.
     fn error(&mut self, grid: &Grid) -> f64 {
-        let (face, fleet, rows) = (&self.face, &mut self.ascent.fleet, &self.ascent.rows);
-        rows.bus_prices(face, grid, &mut fleet.prices);
-        let mut worst = 0.0;
-        let mut note = |error: f64| worst = if error.is_nan() { f64::INFINITY } else { max(worst, error) };
-        rows.all.iter().filter(|row| !row.is_equality).for_each(|row| note(-row.side * row.price));
-        for (index, device) in face.devices.iter().enumerate() {
-            let (basis, prices) = (Basis::new(face, index, &mut fleet.nodes), &fleet.prices[device.bus * face.len..]);
-            for_each_multiplier(&basis, prices, |size, _| note(-size));
-            let free = blocks(basis.nodes).filter(|block| block.pin.is_none());
-            free.for_each(|block| note(basis.force(block.span, prices).abs()));
+        let face = &self.face;
+        let Ascent { schedules, working, .. } = &mut self.ascent;
+        working.constraints.site_prices(face, grid, &mut schedules.prices);
+        let limits = working.constraints.iter().filter(|(_, each)| !each.is_equality);
+        let mut worst = limits.fold(0.0, |worst, (_, each)| max(worst, -each.side * each.price));
+        for (device, site) in schedules.sites.iter().enumerate() {
+            let basis = Basis::new(face, device, &mut schedules.variables);
+            worst = max(worst, basis.discontent(&schedules.prices[site * face.len..]));
         }
-        worst / PriceTolerance::new(&fleet.prices).tie
+        worst / PriceTolerance::new(&schedules.prices).tie
     }
 }
 
-fn for_each_multiplier(basis: &Basis<'_>, prices: &[f64], mut report: impl FnMut(f64, Pivot)) {
-    let mut start = 0;
-    while start < basis.nodes.len() {
-        let block = block_at(basis.nodes, start);
-        basis.multipliers(&block, 0.0, |at| (prices[at], 0.0), |size, _, pivot| report(size, pivot));
-        start = block.span.end;
-    }
+fn is_unpriced(constraint: &Constraint, tie: f64) -> bool {
+    constraint.kind != Kind::Balance && constraint.price.abs() <= tie
 }
 
 /// Lets `kept` range over the flat steps of `offer` that are offered at `price`.
-fn widen(kept: &mut IntervalOffer, window: &Window, offer: &IntervalOffer, node: &Node, price: f64, tie: f64) {
-    if node.curvature > 0.0 {
+fn widen(kept: &mut IntervalOffer, window: &Window, offer: &IntervalOffer, variable: &Variable, price: f64, tie: f64) {
+    if variable.curvature > 0.0 {
         return;
     }
     let mut from = f64::NEG_INFINITY;
     for step in window.steps_of(offer) {
         if (step.price + offer.adder - price).abs() <= tie {
-            kept.min = kept.min.min(from.max(node.low));
-            kept.max = kept.max.max(step.up_to_mw.min(node.high));
+            kept.min = kept.min.min(from.max(variable.low));
+            kept.max = kept.max.max(step.up_to_mw.min(variable.high));
         }
         from = step.up_to_mw;
     }

@@ -1,4 +1,9 @@
 //! The fast path's linear algebra.
 
-pub(super) mod echelon;
+pub(super) mod dense;
+pub(super) mod factors;
+pub(super) mod forms;
+mod goldfarb_idnani;
 pub(super) mod least_squares;
+pub(super) mod null_space;
+mod vectors;

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::grid::Grid;
 use super::window::Window;
-use crate::solver::linalg::echelon::Echelon;
 
 /// One interval's balance, or one line at one of its limits.
 #[derive(Debug, Clone, Copy)]
@@ -71,47 +70,27 @@ impl Rows {
         self.starts[intervals.start]..self.starts[intervals.end]
     }
 
-    pub fn holds(&self, interval: usize, line: usize) -> bool {
-        self.all[self.within(interval..interval + 1)].iter().any(|row| row.line == Some(line))
-    }
-
-    /// Spreads one value per row over the buses, into `by_bus[bus * intervals + interval]`.
+    /// The price at every bus, into `by_bus[bus * intervals + interval]`.
     #[inline]
-    pub fn spread(&self, window: &Window, grid: &Grid, value: impl Fn(usize) -> f64, by_bus: &mut Vec<f64>) {
+    pub fn bus_prices(&self, window: &Window, grid: &Grid, by_bus: &mut Vec<f64>) {
         by_bus.clear();
         if window.buses == 1 && self.all.len() == window.len {
-            return by_bus.extend((0..window.len).map(value));
+            return by_bus.extend(self.all.iter().map(|row| row.price));
         }
         by_bus.resize(window.buses * window.len, 0.0);
-        for (index, row) in self.all.iter().enumerate() {
-            let value = value(index);
+        for row in &self.all {
             let buses = by_bus[row.interval..].iter_mut().step_by(window.len);
             match row.line {
-                None => buses.for_each(|slot| *slot = value),
-                Some(line) => buses.zip(grid.factors(line)).for_each(|(slot, factor)| *slot -= value * factor),
+                None => buses.for_each(|slot| *slot = row.price),
+                Some(line) => buses.zip(grid.factors(line)).for_each(|(slot, factor)| *slot -= row.price * factor),
             }
         }
     }
 
-    /// The price at every bus.
-    pub fn bus_prices(&self, window: &Window, grid: &Grid, by_bus: &mut Vec<f64>) {
-        self.spread(window, grid, |row| self.all[row].price, by_bus);
-    }
-
-    /// Adds a block's column to `fixed`. Returns whether it is independent.
-    #[inline(always)]
-    pub fn fix(&self, grid: &Grid, bus: usize, block: Range<usize>, fixed: &mut Echelon) -> bool {
-        let rows = self.within(block.clone());
-        // An interval's first row is its balance, in which every bus counts in full.
-        rows.len() == 1 && fixed.push_unit(rows.start) || fixed.push(|column| self.column(grid, bus, block, column))
-    }
-
-    /// How a block of output at `bus` enters each row.
-    #[inline]
-    pub fn column(&self, grid: &Grid, bus: usize, block: Range<usize>, column: &mut [f64]) {
-        for index in self.within(block) {
-            column[index] = self.all[index].weight(grid, bus);
-        }
+    /// Like `clone_from`, but keeps its memory.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.all.clone_from(&other.all);
+        self.starts.clone_from(&other.starts);
     }
 }
 

@@ -25,6 +25,18 @@ pub(crate) struct Solution {
 }
 
 impl Solution {
+    /// Like `clone_from`, but keeps its memory.
+    pub fn copy_from(&mut self, other: &Self) {
+        let Self { first, len, output, ramp_prices, batteries, prices, rows, congestion_rents } = other;
+        (self.first, self.len) = (*first, *len);
+        self.output.clone_from(output);
+        self.ramp_prices.clone_from(ramp_prices);
+        self.batteries.clone_from(batteries);
+        self.prices.clone_from(prices);
+        self.rows.copy_from(rows);
+        self.congestion_rents.clone_from(congestion_rents);
+    }
+
     #[inline]
     pub fn output(&self, device: usize, interval: usize) -> f64 {
         self.output[device * self.len + interval]

@@ -78,6 +78,19 @@ impl Window {
         self.batteries.clear();
     }
 
+    /// Like `clone_from`, but keeps its memory.
+    pub fn copy_from(&mut self, other: &Self) {
+        let Self { first, len, buses, balanced, limited, demand, devices, offers, steps, batteries, is_reserve } =
+            other;
+        (self.first, self.len, self.buses, self.is_reserve) = (*first, *len, *buses, *is_reserve);
+        (self.balanced, self.limited) = (balanced.clone(), limited.clone());
+        self.demand.clone_from(demand);
+        self.devices.clone_from(devices);
+        self.offers.clone_from(offers);
+        self.steps.clone_from(steps);
+        self.batteries.clone_from(batteries);
+    }
+
     /// Adds a device for each offer, starting from `starts`, then a slack device for each bus.
     /// A battery's start is the energy that it holds.
     pub fn fill(&mut self, design: &MarketDesign, offers: &[Offer], starts: &[Option<f64>]) {

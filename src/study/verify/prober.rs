@@ -57,7 +57,8 @@ impl Prober {
         ]
         .concat();
         agenda.sort_by_key(|&(interval, _)| std::cmp::Reverse(interval));
-        let solver = Solver::new(&scenario.network, lab.method)?;
+        let mut solver = Solver::new(&scenario.network, lab.method)?;
+        solver.watch(&lab.control.stop);
         Ok(Self { solver, rng, agenda, window: Window::default(), found: Vec::new() })
     }
 
