@@ -1,9 +1,9 @@
-//! Textbook games, and random ones for the two ways to find alpha-rank's masses.
+//! Textbook games, and random ones for alpha-rank's iteration.
 
 use rand::Rng;
 
 use super::markov_chain::{self, MarkovChain};
-use super::{AlphaRank, Game, alpha_rank, choices};
+use super::{AlphaRank, Game, choices};
 use crate::model::random::{Stream, generator};
 
 /// Two players, from the row player's payoffs.
@@ -69,17 +69,20 @@ fn rounding_is_no_reason_to_switch() {
 }
 
 #[test]
-fn aggregation_agrees_with_the_direct_solve() {
-    for (players, strategies) in [(2, 12), (3, 6), (7, 2)] {
-        for (levels, is_common) in [(3, false), (3, true), (1_000, false), (1_000, true)] {
+fn aggregation_agrees_with_a_direct_solve() {
+    for (players, strategies) in
+        [(1, 2), (1, 9), (2, 2), (2, 3), (2, 5), (2, 12), (3, 2), (3, 3), (3, 5), (4, 3), (7, 2)]
+    {
+        for (levels, is_common) in [1, 2, 3, 5, 1_000].into_iter().flat_map(|levels| [(levels, false), (levels, true)])
+        {
             let game = random(players, strategies, levels, is_common);
-            let iterated = markov_chain::by_aggregation(&game, &alpha_rank::Sinks::of(&game).basins).unwrap();
-            let error = iterated
-                .iter()
-                .zip(markov_chain::directly(&game))
-                .map(|(a, b)| (a / b - 1.0).abs())
-                .fold(0.0, f64::max);
-            assert!(error < 1e-7, "{players} players, {levels} levels, common {is_common}: {error}");
+            let mut rates = vec![vec![0.0; game.states()]; game.states()];
+            for (state, row) in rates.iter_mut().enumerate() {
+                game.links(state).for_each(|(other, to, _)| row[other] = to);
+            }
+            let pairs = AlphaRank::of(&game).unwrap().mass.into_iter().zip(markov_chain::eliminate(rates));
+            let error = pairs.map(|(iterated, direct)| (iterated / direct - 1.0).abs()).fold(0.0, f64::max);
+            assert!(error < 1e-8, "{players} x {strategies}, {levels} levels, common {is_common}: {error}");
         }
     }
 }
