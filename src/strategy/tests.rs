@@ -94,23 +94,18 @@ fn every_strategy_bids_validly_on_random_markets() {
 
 #[test]
 fn every_strategy_bids_for_batteries_and_flexible_loads_with_and_without_a_rulebook() {
-    let markets = (0..).map(|index| random_mixed_market(1, index)).filter(|market| market.market.intervals <= 6);
-    let mut seated = [0, 0];
-    for (at, mut market) in markets.take(4).enumerate() {
-        if at % 2 == 1 {
-            market.rulebook = scenario("one-zone").rulebook;
-        }
-        let lab = Lab::new(market, &[Rule::TLMP]);
-        for (is_kind, seated) in [Generator::is_battery, Generator::is_flexible_load].into_iter().zip(&mut seated) {
-            let Some(unit) = lab.scenario.generators.iter().find(|unit| is_kind(unit)) else { continue };
-            *seated += 1;
+    for is_kind in [Generator::is_battery, Generator::is_flexible_load] {
+        let fits = |market: &Scenario| market.market.intervals <= 6 && market.generators.iter().any(is_kind);
+        let markets = (0..).map(|index| random_mixed_market(1, index)).filter(fits);
+        for (market, rulebook) in markets.zip([Default::default(), scenario("one-zone").rulebook]) {
+            let lab = Lab::new(Scenario { rulebook, ..market }, &[Rule::TLMP]);
+            let unit = lab.scenario.generators.iter().find(|unit| is_kind(unit)).unwrap();
             for spec in everyone() {
                 let bids = bids_in_market(&lab, unit.agent.index(), &spec, &[1, 2, 3]);
                 assert!(bids.iter().all(|bid| bid.check().is_ok()), "{}", spec.name);
             }
         }
     }
-    assert!(seated.iter().all(|&count| count > 1), "{seated:?}");
 }
 
 #[test]

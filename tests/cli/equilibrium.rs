@@ -100,7 +100,7 @@ fn firms_that_choose_a_slope_reach_the_supply_function_equilibrium() {
 }
 
 #[test]
-fn consumers_bear_the_uplift_that_a_lie_collects() {
+fn consumers_bear_what_run_says_with_the_uplift_included() {
     let Play { outcome, last_round, .. } = play("", "price-taker --agents G3 --rules lmp+loc --stance price-taker");
     let sandbox = Sandbox::new();
     sandbox.write("last.toml", last_round[0].text("bid").replace(',', "\n"));
@@ -108,7 +108,7 @@ fn consumers_bear_the_uplift_that_a_lie_collects() {
         sandbox.run(&format!("run price-taker --rules lmp+loc {flags} --out r --overwrite"));
         assert_near(&numbers(&sandbox.rows("r/market.csv"), &[], "consumer_cost"), &[outcome.number(column)], 1e-5);
     }
-    assert!(outcome.number("consumer_cost") > outcome.number("consumer_payment") + 1.0);
+    assert!(outcome.number("truthful_consumer_cost") > outcome.number("truthful_consumer_payment") + 200.0);
 }
 
 #[test]
