@@ -1,5 +1,6 @@
 //! Runs on the expected demand, before the day: the expected day itself, and the monitor's impact test.
 
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -16,7 +17,15 @@ use crate::solver::Method;
 pub(crate) struct DayAhead {
     pub(super) scenario: Arc<Scenario>,
     method: Method,
-    stop: Arc<AtomicBool>,
+    onlooker: Arc<dyn Onlooker>,
+}
+
+/// Whoever waits for a run.
+pub(crate) trait Onlooker: Send + Sync + RefUnwindSafe {
+    /// Set when the run should stop.
+    fn stop(&self) -> &Arc<AtomicBool>;
+
+    fn played_ahead(&self, interval: IntervalId);
 }
 
 pub(super) struct Schedule {
@@ -25,8 +34,8 @@ pub(super) struct Schedule {
 }
 
 impl DayAhead {
-    pub fn new(scenario: &Arc<Scenario>, method: Method, stop: &Arc<AtomicBool>) -> Self {
-        Self { scenario: Arc::clone(scenario), method, stop: Arc::clone(stop) }
+    pub fn new(scenario: &Arc<Scenario>, method: Method, onlooker: Arc<dyn Onlooker>) -> Self {
+        Self { scenario: Arc::clone(scenario), method, onlooker }
     }
 
     pub(super) fn operator(&self) -> Result<Operator> {
@@ -34,7 +43,7 @@ impl DayAhead {
         let window = scenario.expectation.window.unwrap_or(scenario.market.window);
         let design = MarketDesign { window, ..scenario.market.clone() };
         let mut operator = Operator::new(&design, &scenario.network, self.method, false)?;
-        operator.solver.watch(&self.stop);
+        operator.solver.watch(self.onlooker.stop());
         Ok(operator)
     }
 
@@ -97,7 +106,7 @@ impl DayAhead {
         let mut output_mw = ByInterval::new(units.len(), market.intervals);
         let mut lmp = ByInterval::new(demand.buses, market.intervals);
         for interval in IntervalId::all(market.intervals) {
-            if self.stop.load(Ordering::Relaxed) {
+            if self.onlooker.stop().load(Ordering::Relaxed) {
                 return Err(Error::cancelled("stopped"));
             }
             let seen = demand.span(interval, operator.horizon(interval, demand.intervals()));
@@ -108,6 +117,7 @@ impl DayAhead {
             output_mw.set(interval, |unit| {
                 deliver(&clearing, unit, units[unit].ramp_mw_per_hour.per_interval(market.hours()), &mut starts[unit])
             });
+            self.onlooker.played_ahead(interval);
         }
         Ok(Schedule { output_mw, lmp })
     }

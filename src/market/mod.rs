@@ -25,7 +25,7 @@ mod tlmp;
 mod totals;
 
 pub(crate) use battery::{BatteryLog, BatteryTrade};
-pub(crate) use day_ahead::DayAhead;
+pub(crate) use day_ahead::{DayAhead, Onlooker};
 pub(crate) use forward::ForwardSales;
 pub(crate) use mitigation::{BidInForce, Monitor};
 pub(crate) use operator::{Clearing, Operator};

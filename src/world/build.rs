@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 
 use super::components::{Accounts, Bidder, InForce, Offered, Output, Stored, TrueRamp, Truth, Unit};
+use super::progress::DayProgress;
 use super::resources::{Bids, Clock, Dispatch, Expected, Load, MarketMonitor, Pricer, Pricers, Setup, Submissions};
 use super::{Control, Date, memory};
 use crate::error::Result;
@@ -39,7 +40,8 @@ pub(super) fn world(
 
     let mut operator = Operator::new(design, &scenario.network, engine.method, rules[0].scheme.buys_ramp)?;
     operator.solver.watch(&engine.control.stop);
-    let day_ahead = DayAhead::new(scenario, engine.method, &engine.control.stop);
+    let progress = Arc::new(DayProgress::new(scenario, engine.control));
+    let day_ahead = DayAhead::new(scenario, engine.method, progress.clone());
     let monitor = scenario.rulebook.mitigation.map(|mitigation| Monitor::new(mitigation, day_ahead.clone()));
     world.insert_resource(MarketMonitor(monitor));
     world.insert_resource(Expected { day_ahead, is_needed: scenario.uses_expected_day(), sample: None, day: None });
@@ -52,12 +54,7 @@ pub(super) fn world(
     world.insert_resource(Pricers { all: pricers, only_agent: None });
     world.insert_resource(Bids(vec![Bid::truthful(); scenario.agents.len()].into()));
     world.insert_resource(Clock { date: Date { seed: 0, day: 1 }, interval: IntervalId::FIRST, failure: None });
-    world.insert_resource(Setup {
-        scenario: Arc::clone(scenario),
-        rules: rules.to_vec(),
-        control: Arc::clone(engine.control),
-        units,
-    });
+    world.insert_resource(Setup { scenario: Arc::clone(scenario), rules: rules.to_vec(), progress, units });
     world.init_resource::<Load>();
     Ok((world, bidders))
 }

@@ -6,6 +6,7 @@ mod control;
 mod date;
 mod day;
 pub(crate) mod memory;
+mod progress;
 mod resources;
 mod simulation;
 mod systems;

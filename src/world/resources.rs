@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
-use super::{Control, Date};
+use super::Date;
+use super::progress::DayProgress;
 use crate::error::Error;
 use crate::market::{
     DayAhead, DispatchLog, ForwardSales, Monitor, Operator, Prices, Rule, Scheme, SchemeKind, SchemeMaker,
@@ -16,7 +17,7 @@ use crate::solver::Solver;
 pub(crate) struct Setup {
     pub scenario: Arc<Scenario>,
     pub rules: Vec<Rule>,
-    pub control: Arc<Control>,
+    pub progress: Arc<DayProgress>,
     /// The entity of each unit.
     pub units: TiVec<UnitId, Entity>,
 }

@@ -7,17 +7,15 @@ use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings};
 use bevy_ecs::system::ScheduleSystem;
 
 use super::components::Bidder;
+use super::progress::DayProgress;
 use super::resources::{Bids, Clock, Dispatch, Pricers, Setup, Submissions};
 use super::systems::{evening, morning, real_time};
-use super::{Control, Date, Day, Engine, build};
+use super::{Date, Day, Engine, build};
 use crate::error::Result;
 use crate::market::{Clearing, PastDay, Rule};
 use crate::model::{AgentId, Bid, IntervalId, Scenario, TiVec};
 use crate::solver::SolverCounts;
 use crate::strategy::Strategy;
-
-/// Progress is reported after this many unit-intervals. Reporting each interval of a tiny market would slow it.
-const REPORT_EVERY: usize = 100;
 
 /// A market under rules that share one dispatch.
 ///
@@ -30,7 +28,7 @@ pub(crate) struct Simulation {
     evening: Schedule,
     /// The entity that holds each agent's mind.
     bidders: TiVec<AgentId, Entity>,
-    control: Arc<Control>,
+    progress: Arc<DayProgress>,
 }
 
 impl Simulation {
@@ -38,6 +36,7 @@ impl Simulation {
     pub fn new(scenario: &Arc<Scenario>, rules: &[Rule], engine: Engine<'_>) -> Result<Self> {
         let (world, bidders) = build::world(scenario, rules, engine)?;
         Ok(Self {
+            progress: Arc::clone(&world.resource::<Setup>().progress),
             world,
             morning: schedule(
                 (
@@ -53,7 +52,6 @@ impl Simulation {
             interval: schedule((real_time::forecast, real_time::clear, real_time::deliver, real_time::price).chain()),
             evening: schedule((evening::settle, evening::learn).chain()),
             bidders,
-            control: Arc::clone(engine.control),
         })
     }
 
@@ -108,19 +106,11 @@ impl Simulation {
         if let Some(error) = self.world.resource_mut::<Clock>().failure.take() {
             return Err(error.at(format!("day {}", date.day)));
         }
-        let scenario = &self.world.resource::<Setup>().scenario;
-        let intervals = scenario.market.intervals;
-        let report_every = REPORT_EVERY.div_ceil(scenario.generators.len() + scenario.network.buses.len());
-        let mut reported = 0;
-        for interval in 0..intervals {
-            self.control.check()?;
+        for interval in IntervalId::all(self.world.resource::<Setup>().scenario.market.intervals) {
+            self.progress.control.check()?;
             self.interval.run(&mut self.world);
-            if (interval + 1) % report_every == 0 || interval + 1 == intervals {
-                let millidays = (1000 * (interval + 1) / intervals) as u64;
-                self.control.add_millidays(millidays - reported);
-                reported = millidays;
-            }
-            let place = || format!("day {}, interval {}", date.day, interval + 1);
+            self.progress.played(interval);
+            let place = || format!("day {}, interval {}", date.day, interval.number());
             let clock = self.world.resource_mut::<Clock>().into_inner();
             clock.interval = clock.interval + 1;
             if let Some(error) = clock.failure.take() {

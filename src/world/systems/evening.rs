@@ -21,7 +21,7 @@ pub(crate) fn settle(
             continue;
         }
         // Settling a year of a large fleet takes seconds.
-        if let Err(stopped) = setup.control.check() {
+        if let Err(stopped) = setup.progress.control.check() {
             return clock.fail(stopped);
         }
         let delivery = record.delivery(expected.forward_sales(scenario));

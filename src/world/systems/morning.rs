@@ -12,6 +12,7 @@ use crate::world::resources::{Bids, Clock, Expected, Load, MarketMonitor, Pricer
 
 pub(crate) fn open(setup: Res<Setup>, clock: Res<Clock>, mut load: ResMut<Load>, mut pricers: ResMut<Pricers>) {
     let date = clock.date;
+    setup.progress.open_day();
     setup.scenario.demand.draw(date.day, &mut generator(date.seed, Stream::Demand, &[date.day]), &mut load.actual);
     for pricer in &mut pricers.all {
         pricer.scheme = (pricer.new_day)();
