@@ -4,6 +4,7 @@ Every figure is processor time on one thread, and the least of several turns in 
 """
 
 import argparse
+import contextlib
 import json
 import resource
 import sys
@@ -110,9 +111,11 @@ def compare_steps(binary: str, path: str, agent: str, turns: int, assume_days: i
     rust, *steps = least(list(timers.values()), turns)
     rows = dict(zip(timers, [rust, *steps], strict=True))
     if find_spec("assume"):
-        from peers import with_assume
+        # It writes a log into the working folder.
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            from peers import with_assume
 
-        rows[f"ASSUME {version('assume-framework')}"] = with_assume.seconds_per_day(scenario, assume_days)
+            rows[f"ASSUME {version('assume-framework')}"] = with_assume.seconds_per_day(scenario, assume_days)
     else:
         print("warning: ASSUME is not installed, so it is left out", file=sys.stderr)
     print("\n| Market days | Per second | Time, in days in Rust |\n|---|--:|--:|")

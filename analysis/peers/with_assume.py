@@ -25,7 +25,7 @@ def build(scenario: truebid.Scenario, days: int) -> World:
     products = [MarketProduct(HOUR, 24, HOUR)]
     openings = rrule.rrule(rrule.DAILY, dtstart=START, until=end, cache=True)
     world.add_market_operator("operator")
-    world.add_market("operator", MarketConfig("EOM", openings, market_products=products, maximum_bid_volume=None))
+    world.add_market("operator", MarketConfig("EOM", openings, market_products=products, maximum_bid_volume=1e7))
 
     profile = np.concatenate([[0], *(scenario.demand_mw(day) for day in range(1, days + 3))])[: len(index)]
     consumers = {"bidding_strategies": {"EOM": "demand_energy_naive"}, "max_power": -profile.max(), "min_power": 0}

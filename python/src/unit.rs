@@ -49,7 +49,7 @@ impl Unit {
         self.0.ramp_down_mw_per_hour()
     }
 
-    /// The most that a battery holds. None for other units, as are the next four.
+    /// The most that a battery holds. None for other units, as are the next six.
     #[getter]
     fn energy_mwh(&self) -> Option<f64> {
         self.0.battery().map(Battery::energy_mwh)
@@ -77,6 +77,18 @@ impl Unit {
     #[getter]
     fn discharge_efficiency(&self) -> Option<f64> {
         self.0.battery().map(Battery::discharge_efficiency)
+    }
+
+    /// A battery's wear, in $ for each MWh discharged.
+    #[getter]
+    fn wear_cost(&self) -> Option<f64> {
+        self.0.battery().map(Battery::wear_cost)
+    }
+
+    /// What a stored MWh is worth to a battery's owner, in $. Also None until the expected day has set it.
+    #[getter]
+    fn stored_value(&self) -> Option<f64> {
+        self.0.battery().and_then(Battery::stored_value)
     }
 
     /// The true cost in $/MWh of the last MW at an output of `mw`.

@@ -47,6 +47,22 @@ def test_frames_are_the_same_market_as_their_keys():
     assert market.units["ramp_up_mw_per_hour"].tolist() == [150, math.inf, math.inf]
 
 
+def test_frames_of_batteries_and_loads_are_the_same_as_their_keys():
+    battery = {"power_mw": 4, "energy_mwh": 9, "initial_mwh": 1, "charge_efficiency": 0.9}
+    keys = {
+        "generator": [UNIT],
+        "storage": [{"name": "B1", "stored_value": 30} | battery, {"name": "B2", "stored_value": "expected"} | battery],
+        "flexible_load": [
+            {"name": "L1", "max_mw": [3, 2], "value": {"steps": [[1, 50], [3, 30]]}},
+            {"name": "L2", "max_mw": 5, "value": 10},
+        ],
+    }
+    frames = {key: pd.DataFrame(rows) for key, rows in keys.items()}
+    demand = {"demand": {"mw": [5, 8]}}
+    assert truebid.run(frames | demand).manifest["scenario"] == truebid.run(keys | demand).manifest["scenario"]
+    assert Scenario.load(frames | demand).unit("B1").stored_value == 30
+
+
 def test_frames_of_the_new_england_tables_give_the_files_numbers():
     tables = [pd.read_csv(shared(f"data/isone8/{name}.csv")) for name in ["generators", "load", "lines"]]
     market = Scenario.from_frames(*tables, market={"intervals": 24}, system={"ramp_scale": 0.5})

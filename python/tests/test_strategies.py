@@ -166,6 +166,7 @@ def test_an_exception_reaches_the_caller_with_its_traceback(method):
         (lambda morning: 0.05, "Return a truebid.Bid"),
         (lambda morning: Bid(markup=float("nan")), "cannot bid markup"),
         (lambda morning: Bid(markup=[1, 2]), "markup cannot take 2 values"),
+        (lambda morning: Bid(adder=[1, 2]), "2 values of adder. Give one, or 3"),
         (lambda morning: Bid(adder="5"), "cannot bid adder"),
         (lambda morning: Bid(units={"G9": Bid(adder=1)}), 'unknown unit "G9"'),
         (dict, "subclass of truebid.Strategy"),

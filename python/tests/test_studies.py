@@ -177,6 +177,9 @@ def test_bad_input_raises_the_commands_message(line, keywords, tmp_path):
         {"resume": True},
         {"shards": 2},
         {"executor": 2},
+        {"progress": True},
+        {"strategies": ["markup"]},
+        {"rulebook": {"offers": {"cap": 10}}},
     ],
     ids=str,
 )

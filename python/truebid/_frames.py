@@ -36,9 +36,10 @@ def units_csv(frame: pd.DataFrame) -> bytes:
 def lines_csv(frame: pd.DataFrame) -> bytes:
     if frame.index.nlevels > 1:
         frame = frame.reset_index()
-    if "cost" in frame and any(isinstance(cost, Mapping) for cost in frame["cost"]):
-        costs = pd.DataFrame([cost if isinstance(cost, Mapping) else {"linear": cost} for cost in frame["cost"]])
-        frame = pd.concat([frame.drop(columns="cost").reset_index(drop=True), costs.add_prefix("cost_")], axis=1)
+    for curve in ["cost", "value"]:
+        if curve in frame and any(isinstance(cell, Mapping) for cell in frame[curve]):
+            parts = pd.DataFrame([cell if isinstance(cell, Mapping) else {"linear": cell} for cell in frame[curve]])
+            frame = pd.concat([frame.drop(columns=curve).reset_index(drop=True), parts.add_prefix(f"{curve}_")], axis=1)
     return frame.astype(object).map(_cell).to_csv(index=False).encode()
 
 

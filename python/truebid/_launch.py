@@ -24,6 +24,8 @@ def launch(command: str, keywords: dict[str, Any]) -> Result:
     known_warnings = scenario.warnings if isinstance(scenario, Scenario) else []
     quiet = keywords.pop("quiet")
     progress = keywords.pop("progress")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress is {progress!r}. Give a function of the fraction done. To hide the bar, use quiet")
     request = _request(command, _source(scenario, keywords), keywords)
 
     with closing(Listener(command, quiet=quiet, progress=progress, known_warnings=known_warnings)) as listener:

@@ -43,12 +43,14 @@ _REASONS = {
 }
 _USUAL_SHORTAGE_PRICE = 5000.0
 _MOST_PRICE = 1e7
+# A larger rating stands for no limit.
+_MOST_MW = 1e7
 _NAMES_SHOWN = 5
 
 
 def scenario_data(network: Any) -> dict[str, Any]:
     if not hasattr(network, "snapshot_weightings"):
-        raise InputError(f"a {type(network).__name__} is no pypsa.Network")
+        raise InputError(f"this {type(network).__name__} is no pypsa.Network")
     if isinstance(network.snapshots, pd.MultiIndex) or network.has_scenarios:
         raise InputError("the network has investment periods or scenarios. Give one period of one scenario")
     reader = _Reader(network)
@@ -109,6 +111,10 @@ class _Reader:
         generators = self._each("Generator", self._generator)
         storage = self._each("StorageUnit", self._battery)
         lines = self._each("Line", self._branch) + self._each("Transformer", self._branch)
+        if storage and any(unit["cost"]["linear"] < 0 < np.max(unit["capacity_mw"]) for unit in generators):
+            warn(
+                "at a negative price, PyPSA lets a battery charge and discharge at full power at once. truebid does not"
+            )
         market = {"interval_minutes": 60 * self._hours, **_slack_prices(generators)}
         data = {"market": market, "demand": {"mw": self._demand(generators + storage, lines)}, "generator": generators}
         return data | {key: rows for key, rows in {"line": lines, "storage": storage}.items() if rows}
@@ -211,12 +217,9 @@ class _Reader:
             self.refused[f"{table.kind} with no {'resistance' if is_direct_current else 'reactance'}"].append(name)
             return None
         share = self._constant(table, "s_max_pu", name)
-        line = {
-            "from": row["bus0"],
-            "to": row["bus1"],
-            "reactance": reactance,
-            "limit_mw": share and share * row["s_nom"],
-        }
+        limit = share * row["s_nom"] if share else 0.0
+        line = {"from": row["bus0"], "to": row["bus1"], "reactance": reactance}
+        line["limit_mw"] = None if limit > _MOST_MW else limit
         if table.kind == "Transformer" and (degrees := self._constant(table, "phase_shift", name)):
             line["shift_mw"] = -math.radians(degrees) / reactance
         return line

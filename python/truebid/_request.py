@@ -65,6 +65,8 @@ def _option(key: str, value: Any, plugins: Plugins) -> Any:
             return [str(name) for name in names]
         case "agent" | "tolerance":
             return str(value)
+        case _ if isinstance(value, float) and value.is_integer():
+            return int(value)
         case _:
             return plain(value, key, plugins)
 

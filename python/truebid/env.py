@@ -85,7 +85,8 @@ class _Episodes:
 
     def reset(self, seed: int | Sequence[int] | None) -> Floats:
         if seed is not None:
-            seeds = seed if isinstance(seed, Sequence) else range(whole_number("seed", seed, 0), seed + self.count)
+            is_one = not isinstance(seed, Iterable)
+            seeds = [whole_number("seed", seed, 0) + market for market in range(self.count)] if is_one else listed(seed)
             if len(seeds) != self.count:
                 raise InputError(f"there are {len(seeds)} seeds for {self.count} markets. Give one, or one for each")
             self._seeds = [whole_number("seed", each, 0) for each in seeds]

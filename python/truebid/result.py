@@ -6,7 +6,7 @@ import html
 import json
 import os
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -67,8 +67,8 @@ class Result:
             raise AttributeError(self._lacks(table))
         return self[table]
 
-    def __contains__(self, table: str) -> bool:
-        return table in self.tables
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.tables)
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.tables]

@@ -40,6 +40,10 @@ class Source:
     plugins: Plugins = field(default_factory=Plugins)
 
     def changed(self, changes: Changes | None, rulebook: Path | None, strategies: Seats | None) -> Source:
+        if not isinstance(strategies, Mapping | None):
+            raise InputError(f'strategies is {strategies!r}. Give a dict by agent, as in {{"G2": "markup"}}')
+        if not isinstance(rulebook, str | os.PathLike | None):
+            raise InputError(f'rulebook is {rulebook!r}. Give "typical" or a path, and change single keys with set')
         plugins = self.plugins.copy()
         seats = {f"strategies.{quoted(agent)}": given for agent, given in (strategies or {}).items()}
         texts = [changes] if isinstance(changes, str) else [] if isinstance(changes, Mapping) else list(changes or [])
@@ -251,7 +255,7 @@ def source_of(scenario: ScenarioLike) -> Source:
     if isinstance(scenario, Mapping):
         return _data_source(scenario, "scenario")
     hint = "Scenario.from_pypsa(network)" if hasattr(scenario, "snapshots") else "a Scenario"
-    raise InputError(f"a {type(scenario).__name__} is no scenario. Give a path, a built-in's name, a dict or {hint}")
+    raise InputError(f"this {type(scenario).__name__} is no scenario. Give a path, a built-in's name, a dict or {hint}")
 
 
 def _data_source(data: Mapping[str, Any], name: str) -> Source:

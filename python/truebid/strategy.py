@@ -170,9 +170,14 @@ class Player:
         return flag
 
     def bid(self, *seen: Any) -> Bid:
-        bid = self._strategy.bid(Morning(*seen))
+        morning = Morning(*seen)
+        bid = self._strategy.bid(morning)
         if not isinstance(bid, Bid):
             raise InputError(f"{self._name} bid {bid!r}. Return a truebid.Bid, as in Bid(markup=0.05)")
+        intervals = len(morning.demand_mw)
+        for name, values in (term for part in [bid, *bid.units.values()] for term in part._terms()):
+            if 1 < len(values) < intervals:
+                raise InputError(f"{self._name} bid {len(values)} values of {name}. Give one, or {intervals}")
         return bid
 
     def learn(self, *seen: Any) -> None:

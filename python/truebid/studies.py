@@ -1,4 +1,4 @@
-"""The studies. Each has its command's flags as keywords, and a keyword left as None has the flag's default."""
+"""The studies. Each has its command's flags as keywords, with the same defaults."""
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
