@@ -22,7 +22,7 @@ mod _core {
         bid::describe_bid,
         markets::Markets,
         results::{Results, merge},
-        scenario::{Market, load_scenario},
+        scenario::{Market, import_case, load_scenario},
         study::run_study,
         unit::Unit,
     };

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use truebid::{InputFiles, Scenario, ScenarioSource};
 
-use crate::errors::{Raised, to_python};
+use crate::errors::{InputError, Raised, to_python};
 use crate::plugins::Plugins;
 use crate::unit::Unit;
 
@@ -57,6 +57,17 @@ pub fn load_scenario(
     let (scenario, warnings) = raised.finish(py, py.detach(|| source.load_with_warnings(&registry)))?;
     let files = files.contents().into_iter().map(|(path, bytes)| (path.into_os_string(), bytes));
     Ok((Market { scenario, warnings }, files.collect()))
+}
+
+/// The name and text of `scenario.toml`, and then of each of its tables.
+type CaseFiles = Vec<(String, String)>;
+
+/// Takes the options as JSON. Also gives what was dropped or assumed.
+#[pyfunction]
+pub fn import_case(py: Python<'_>, path: PathBuf, options: &str) -> PyResult<(CaseFiles, Vec<String>)> {
+    let options = serde_json::from_str(options).map_err(|error| InputError::new_err(error.to_string()))?;
+    let case = py.detach(|| truebid::import(path, &options)).map_err(to_python)?;
+    Ok((case.files().map(|(name, text)| (name.into(), text.into())).collect(), case.notes().into()))
 }
 
 #[pymethods]

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import truebid
-from support import PROJECT, assert_same_tables, shared
+from support import PROJECT, assert_same_tables, command, shared
 from truebid import Scenario
 
 UNIT = {"name": "G", "capacity_mw": 100, "cost": 20}
@@ -67,6 +67,14 @@ def test_frames_of_the_new_england_tables_give_the_files_numbers():
     tables = [pd.read_csv(shared(f"data/isone8/{name}.csv")) for name in ["generators", "load", "lines"]]
     market = Scenario.from_frames(*tables, market={"intervals": 24}, system={"ramp_scale": 0.5})
     assert_same_tables(truebid.run(market, days=2), truebid.run(shared("cases/isone8.toml"), days=2))
+
+
+def test_a_case_is_the_market_that_import_writes(tmp_path):
+    case = PROJECT / "tests/inputs/dispatchable-load/case.m"
+    assert command("import", case, "--load-shape", "0.7,1,0.9", "--ramp", 0.3, "--out", tmp_path).returncode == 0
+    with pytest.warns(truebid.TruebidWarning, match="dropped or assumed"):
+        market = Scenario.from_case(case, load_shape=np.array([0.7, 1, 0.9]), ramp=0.3, set={"market.window": 2})
+    assert_same_tables(truebid.run(market), truebid.run(tmp_path / "scenario.toml", set={"market.window": 2}))
 
 
 def test_demand_is_cut_into_days_by_its_index():

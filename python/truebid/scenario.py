@@ -1,4 +1,4 @@
-"""Markets to study: from a file, a built-in's name, a dict, DataFrames or a PyPSA network."""
+"""Markets to study: from a file, a built-in's name, a dict, DataFrames, another tool's case or a PyPSA network."""
 
 from __future__ import annotations
 
@@ -56,13 +56,13 @@ class Source:
 class Scenario:
     """A market that has been read and checked. It never changes, and keeps a copy of every file that it read.
 
-    Make one with `load`, `from_dict`, `from_frames` or `from_pypsa`. Each takes the keywords of `replace`, raises
-    `InputError` for bad input, and gives a `TruebidWarning` for what it assumed or ignored.
+    Make one with `load`, `from_dict`, `from_frames`, `from_case` or `from_pypsa`. Each takes the keywords of `replace`,
+    raises `InputError` for bad input, and gives a `TruebidWarning` for what it assumed or ignored.
     """
 
     def __init__(self, source: Source, _known_warnings: Iterable[str] = ()) -> None:
         if not isinstance(source, Source):
-            raise TypeError("make a Scenario with Scenario.load, from_dict, from_frames or from_pypsa")
+            raise TypeError("make a Scenario with Scenario.load, from_dict, from_frames, from_case or from_pypsa")
         self._market, files = _core.load_scenario(source, source.plugins)
         self._source = replace(source, files=files)
         for text in self.warnings:
@@ -134,6 +134,43 @@ class Scenario:
         given = {key: frame for key, frame in frames.items() if frame is not None and len(frame)}
         data = {**tables, **given, "demand": {"mw": demand}}
         return cls.from_dict(data, name=name, set=set, rulebook=rulebook, strategies=strategies)
+
+    @classmethod
+    def from_case(
+        cls,
+        path: Path,
+        *,
+        load_shape: Path | Iterable[float] | None = None,
+        interval_minutes: float | None = None,
+        look_ahead: int | None = None,
+        ramp: float | None = None,
+        set: Changes | None = None,
+        rulebook: Path | None = None,
+        strategies: Seats | None = None,
+    ) -> Scenario:
+        """Reads a MATPOWER case (.m) or a PGLib-UC case (.json), as `truebid import` does.
+
+        One warning lists what was dropped or assumed. These keywords are for MATPOWER cases, which hold one moment:
+
+        Args:
+            load_shape: Scales the load through a day: "summer", "winter", "duck", "flat", factors, or their file.
+            interval_minutes: The length of each interval.
+            look_ahead: How many of the shape's first intervals follow its end, for the last windows.
+            ramp: The share of its capacity that a unit without a ramp limit may move in an hour.
+        """
+        if not isinstance(load_shape, str | os.PathLike | None):
+            load_shape = ",".join(repr(float(factor)) for factor in load_shape)
+        options = {
+            "load_shape": load_shape,
+            "interval_minutes": interval_minutes,
+            "look_ahead": look_ahead,
+            "ramp": ramp,
+        }
+        files, notes = _core.import_case(path, json.dumps(plain(options, "from_case", Plugins())))
+        if notes:
+            warn("\n- ".join([f"dropped or assumed in {os.fspath(path)}:", *notes]))
+        source = Source(files[0][0], files={name: text.encode() for name, text in files})
+        return cls(source.changed(set, rulebook, strategies))
 
     @classmethod
     def from_pypsa(
