@@ -9,7 +9,7 @@ use super::outcome::Outcome;
 use super::terminal;
 use crate::error::{Error, Result};
 use crate::strategy::Registry;
-use crate::study::speed::{Speed, measure};
+use crate::study::speed::{Speed, Timing, measure};
 use crate::study::words::{counted, grouped};
 
 /// Time a market day on one thread, beside plain Clarabel on the same windows
@@ -24,6 +24,12 @@ pub(super) struct Flags {
     /// Leave Clarabel out
     #[arg(long)]
     alone: bool,
+    /// Give Clarabel only one window in N, and scale its time up
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
+    every: u64,
+    /// First play each demand sample once, untimed, so that its expected day is known
+    #[arg(long)]
+    warm_up: bool,
     /// Print the figures as JSON
     #[arg(long)]
     json: bool,
@@ -36,7 +42,9 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl Flags {
     pub fn execute(self, registry: Registry) -> Result<Outcome> {
-        let speed = measure(&self.market.experiment(registry).lab()?, self.seconds, !self.alone)?;
+        let clarabel_every = (!self.alone).then_some(self.every);
+        let timing = Timing { length: self.seconds, clarabel_every, warms_up: self.warm_up };
+        let speed = measure(&self.market.experiment(registry).lab()?, timing)?;
         terminal::say(&match self.json {
             true => serde_json::to_string(&speed).map_err(|error| Error::failure(error.to_string()))?,
             false => describe(&speed),
@@ -49,7 +57,7 @@ fn describe(speed: &Speed) -> String {
     let milliseconds = |seconds: f64| grouped(seconds * 1e3, 3);
     let (days, windows) = (counted(speed.days, "day"), counted(speed.solver.windows, "window"));
     let mut text = format!(
-        "A day takes {} ms, over {days}. Of {windows}, {} fell back to Clarabel.",
+        "A day takes {} ms, over {days}. Of {windows}, {} fell back to the general path.",
         milliseconds(speed.seconds_per_day),
         speed.solver.fallbacks
     );

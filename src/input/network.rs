@@ -7,12 +7,15 @@ use super::place::{Place, quoted, some_of};
 use super::sources::Sources;
 use crate::error::{Result, nearest};
 use crate::model::limits::{MAX_BUSES, MAX_MW};
-use crate::model::{BusId, Generator, Line, Network, TiVec};
+use crate::model::{BusId, Demand, Generator, Line, LineId, Network, TiVec};
+use crate::solver::impossible_shifters;
 
 /// A line whose buses have no numbers yet.
 pub(super) struct NamedLine {
     ends: [(String, Place); 2],
     line: Line,
+    /// Where its `shift_mw` is written, if it has one.
+    shift: Option<Place>,
 }
 
 pub(super) fn read_lines(tables: &[Node]) -> Result<Vec<NamedLine>> {
@@ -34,7 +37,8 @@ fn read_line(table: &Node) -> Result<NamedLine> {
     }
     let limit_mw = Some(table.limit("limit_mw", MAX_MW)?).filter(|limit| limit.is_finite());
     let shift_mw = table.number_or("shift_mw", 0.0, ANY_MW)?;
-    Ok(NamedLine { ends, line: Line { from: BusId::FIRST, to: BusId::FIRST, reactance, limit_mw, shift_mw } })
+    let shift = table.get("shift_mw").map(|node| node.place.clone());
+    Ok(NamedLine { ends, shift, line: Line { from: BusId::FIRST, to: BusId::FIRST, reactance, limit_mw, shift_mw } })
 }
 
 /// The buses that a load file's columns may name: those of the lines, or else those of the units.
@@ -122,6 +126,40 @@ pub(super) fn check_bare_buses(
             .warn(place, format!("a line carries nothing to {names}, with no demand, generator or other line. {fix}"));
     }
     Ok(())
+}
+
+/// Refuses phase shifters whose loop flow no dispatch can bring within the lines' limits.
+pub(super) fn check_shifters(
+    network: &Network,
+    named: &[NamedLine],
+    demand: &Demand,
+    units: &[Generator],
+) -> Result<()> {
+    if network.lines.iter().all(|line| line.shift_mw == 0.0) {
+        return Ok(());
+    }
+    // A bus sends out the most when its units run flat out and its demand is shed, or is at its most negative.
+    let mut supply_mw = vec![0.0_f64; network.buses.len()];
+    for by_bus in demand.samples.iter().flat_map(|profile| profile.mw.chunks(profile.buses)) {
+        supply_mw.iter_mut().zip(by_bus).for_each(|(supply, mw)| *supply = supply.max(-mw));
+    }
+    units.iter().for_each(|unit| supply_mw[unit.bus.index()] += unit.capacity_mw().max(0.0));
+    let shifters = impossible_shifters(network, &supply_mw);
+    let Some((&first, others)) = shifters.split_first() else { return Ok(()) };
+    let describe = |line: &LineId| {
+        let NamedLine { ends: [from, to], line, .. } = &named[line.index()];
+        format!("from {} to {} (shift_mw = {})", quoted(&from.0), quoted(&to.0), line.shift_mw)
+    };
+    let company = match others {
+        [] => String::new(),
+        _ => format!(", together with the one {},", others.iter().map(describe).collect::<Vec<_>>().join(" and ")),
+    };
+    let line = &named[first.index()];
+    Err(line.shift.as_ref().unwrap_or(&line.ends[0].1).error(format!(
+        "the phase shifter {}{company} drives a loop flow that breaks the lines' limits whatever the dispatch. \
+         Bring shift_mw nearer to 0, or raise limit_mw on the lines of its loop",
+        describe(&first)
+    )))
 }
 
 /// For each bus, the lowest-numbered bus that lines join it to.

@@ -114,6 +114,7 @@ pub(super) fn assemble(
     let ramp_scale = system.number_or("ramp_scale", 1.0, 0.0..=1e6)?;
     let (generators, agents) = units.read(&network, &market, ramp_scale, &mut sources)?;
     network::check_bare_buses(&network, &lines, buses_with_demand, &generators.raw, &mut sources)?;
+    network::check_shifters(&network, &lines, &demand, &generators.raw)?;
 
     let rulebook = rulebook::read(&mut root, &market_table, &mut sources)?;
     let expectation = rulebook::read_expectation(&market_table, &demand)?;

@@ -1,12 +1,14 @@
 //! The cross-interval marginal price (Ela and O'Malley): the fall in the binding interval's offered
 //! cost per MW taken off a bus's demand in every interval of the window.
 //!
-//! The canonical dispatch is piecewise smooth in demand, so a small enough cut gives its slope.
+//! The canonical dispatch is piecewise linear in demand, unless shortage is shared. So two small
+//! cuts that give one slope lie on its first piece. Where none do, the general path finds the slope
+//! from the limits that bind, which is exact but slower.
 
 use super::{Clearing, Pricing, Scheme, SchemeKind};
 use crate::error::Result;
 use crate::model::BusId;
-use crate::solver::{Solver, Window};
+use crate::solver::{DemandShift, Method, Solver, Window};
 
 pub(super) const KIND: SchemeKind =
     SchemeKind::new("cimp", "cross-interval marginal price: demand falls in the whole window", || {
@@ -14,9 +16,9 @@ pub(super) const KIND: SchemeKind =
     });
 
 /// The cuts to try, as shares of the system's size, until two in a row give one slope.
-const CUTS: [f64; 4] = [1e-4, 1e-5, 1e-6, 1e-7];
-/// The rounding in a dispatch, as a share of that size.
-const ROUNDING: f64 = 2e-14;
+const CUTS: [f64; 3] = [1e-4, 1e-5, 1e-6];
+/// Slopes this close, in $/MWh, are one.
+const SAME_SLOPE: f64 = 1e-6;
 /// An output that moves by less than this share of that size has not moved.
 const UNMOVED: f64 = 2e-12;
 const AT_LIMIT_MW: f64 = 1e-6;
@@ -45,67 +47,77 @@ impl Scheme for Cimp {
 
 impl Cimp {
     fn bus_prices(&mut self, clearing: &Clearing<'_>, solver: &mut Solver, bus: BusId) -> Result<Vec<f64>> {
-        let mut prices = self.settled_slopes(clearing, solver, bus, 1.0)?;
+        let less = DemandShift { bus: bus.index(), sign: -1.0 };
+        let mut prices = self.settled_slopes(clearing, solver, less)?;
         // As with LMP, where nothing can be turned down the price is that of one MW more.
         let stuck: Vec<usize> = (0..prices.len()).filter(|&at| is_at_minimum(clearing, at)).collect();
         if !stuck.is_empty() {
-            let rising = self.settled_slopes(clearing, solver, bus, -1.0)?;
+            let rising = self.settled_slopes(clearing, solver, DemandShift { sign: 1.0, ..less })?;
             stuck.into_iter().for_each(|at| prices[at] = rising[at]);
         }
         Ok(prices)
     }
 
-    fn settled_slopes(
+    fn settled_slopes(&mut self, clearing: &Clearing<'_>, solver: &mut Solver, shift: DemandShift) -> Result<Vec<f64>> {
+        if solver.method() == Method::Auto {
+            let mut coarse = self.slopes_over(clearing, solver, shift, CUTS[0])?;
+            for &cut in &CUTS[1..] {
+                let fine = self.slopes_over(clearing, solver, shift, cut)?;
+                if coarse.iter().zip(&fine).all(|(coarse, fine)| (coarse - fine).abs() <= SAME_SLOPE) {
+                    return Ok(coarse);
+                }
+                coarse = fine;
+            }
+        }
+        let mut exact = solver.cost_slopes(clearing.window, shift)?;
+        exact.truncate(settled_intervals(clearing));
+        Ok(exact)
+    }
+
+    /// The slopes over a shift of `share` of the system's size.
+    fn slopes_over(
         &mut self,
         clearing: &Clearing<'_>,
         solver: &mut Solver,
-        bus: BusId,
-        sign: f64,
+        shift: DemandShift,
+        share: f64,
     ) -> Result<Vec<f64>> {
-        let size = sign * clearing.window.scale_mw();
-        let mut coarse = self.slopes_at(clearing, solver, bus, CUTS[0] * size)?;
-        let mut limit = coarse.clone();
-        for cut in &CUTS[1..] {
-            let fine = self.slopes_at(clearing, solver, bus, cut * size)?;
-            let noise = 1e-6 + ROUNDING * clearing.design.shortage_price.abs() / cut;
-            let agree = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| (a - b).abs() <= noise);
-            if agree(&coarse, &fine) {
-                return Ok(coarse);
-            }
-            // Shortage is shared in proportion to demand, which bends the slope a little.
-            let next: Vec<f64> = coarse.iter().zip(&fine).map(|(coarse, fine)| fine + (fine - coarse) / 9.0).collect();
-            if limit.iter().zip(&next).all(|(a, b)| (a - b).abs() <= 100.0 * noise) {
-                return Ok(next);
-            }
-            (coarse, limit) = (fine, next);
-        }
-        Ok(coarse)
-    }
-
-    fn slopes_at(&mut self, clearing: &Clearing<'_>, solver: &mut Solver, bus: BusId, cut_mw: f64) -> Result<Vec<f64>> {
         let Clearing { window, solution, .. } = clearing;
+        let shift_mw = shift.sign * share * window.scale_mw();
         self.run.reset(window.first, window.buses, &window.demand);
-        self.run.demand[bus.index()..].iter_mut().step_by(window.buses).for_each(|mw| *mw -= cut_mw);
+        self.run.demand[shift.bus..].iter_mut().step_by(window.buses).for_each(|mw| *mw += shift_mw);
         self.run.fill(clearing.design, &clearing.offers.raw, &clearing.starts());
         solver.start_from(solution);
-        let cut = solver.solve(&self.run)?;
+        let shifted = solver.solve(&self.run)?;
         let unmoved = UNMOVED * window.scale_mw();
         let slope = |at: usize| {
-            let (mut saving, mut fallen) = (0.0, 0.0);
-            for device in 0..window.devices.len() {
-                let (mw, offer) = (solution.output(device, at), &window.offers[window.span(device)][at]);
-                let fall = mw - cut.output(device, at);
-                if fall.abs() > unmoved {
-                    let (below, above) = window.marginal_range(offer, mw, unmoved);
-                    saving += fall * if fall > 0.0 { below } else { above };
-                    fallen += fall;
+            let (mut cost, mut moved) = (0.0, 0.0);
+            let mut add = |rise: f64, (below, above): (f64, f64)| {
+                if rise.abs() > unmoved {
+                    cost += rise * if rise < 0.0 { below } else { above };
+                    moved += rise;
+                }
+            };
+            for (index, device) in window.devices.iter().enumerate() {
+                if device.is_battery {
+                    let (was, is) = (solution.flows(index, at), shifted.flows(index, at));
+                    let (bid, offer) = window.battery_offer(index, at).margins(was);
+                    add(is.discharge_mw - was.discharge_mw, (offer, offer));
+                    add(was.charge_mw - is.charge_mw, (bid, bid));
+                } else {
+                    let (mw, offer) = (solution.output(index, at), &window.offers[window.span(index)][at]);
+                    add(shifted.output(index, at) - mw, window.marginal_range(offer, mw, unmoved));
                 }
             }
-            // The falls add up to the cut, and dividing by their own sum cancels most of their rounding.
-            saving / fallen
+            // The moves add up to the shift, and dividing by their own sum cancels most of their rounding.
+            cost / moved
         };
-        Ok((0..if clearing.is_one_shot() { window.len } else { 1 }).map(slope).collect())
+        Ok((0..settled_intervals(clearing)).map(slope).collect())
     }
+}
+
+fn settled_intervals(clearing: &Clearing<'_>) -> usize {
+    if clearing.is_one_shot() { clearing.window.len } else { 1 }
 }
 
 fn is_at_minimum(clearing: &Clearing<'_>, at: usize) -> bool {

@@ -12,6 +12,8 @@ mod canonical;
 mod counts;
 mod fast_path;
 mod general;
+#[cfg(test)]
+mod handover_tests;
 mod linalg;
 mod pipeline;
 mod precedent;
@@ -22,14 +24,16 @@ mod self_schedule;
 mod tests;
 
 pub(crate) use baseline::plain::PlainClarabel;
+pub(crate) use baseline::stopwatch::Stopwatch;
 pub(crate) use battery_schedule::BatterySchedule;
 pub(crate) use counts::SolverCounts;
+pub(crate) use general::{DemandShift, impossible_shifters};
 pub use pipeline::Method;
 pub(crate) use pipeline::Solver;
 pub(crate) use precedent::{OfferChange, Precedent};
 pub(crate) use problem::battery::{BatteryOffer, BatteryState};
 pub(crate) use problem::reserve::{RampNeed, RampProduct, ReserveWindow};
+pub(crate) use problem::saved::SavedWindow;
 pub(crate) use problem::solution::Solution;
 pub(crate) use problem::window::{IntervalOffer, Window};
-pub(crate) use replay::SavedWindow;
 pub(crate) use self_schedule::{Piece, SelfSchedule};

@@ -8,15 +8,15 @@ use serde::{Deserialize, Serialize};
 use super::budget::Budget;
 use super::counts::SolverCounts;
 use super::fast_path::{FastPath, Task};
-use super::general::{General, Goal};
+use super::general::{DemandShift, General, Goal};
 use super::problem::check::check;
 use super::problem::failure::Failure;
 use super::problem::grid::Grid;
 use super::problem::reserve::ReserveWindow;
+use super::problem::saved::SavedWindow;
 use super::problem::solution::Solution;
 use super::problem::tolerance::PowerTolerance;
 use super::problem::window::Window;
-use super::replay::SavedWindow;
 use crate::error::{Error, Result};
 use crate::model::Network;
 
@@ -102,6 +102,19 @@ impl Solver {
     /// The canonical solution of an interval with ramping awards.
     pub fn solve_with_awards(&mut self, reserve: &ReserveWindow) -> Result<&Solution> {
         self.run(Task::Awards(reserve))
+    }
+
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// By interval: the exact change in the canonical dispatch's offered cost for each MW of `shift`.
+    pub fn cost_slopes(&mut self, window: &Window, shift: DemandShift) -> Result<Vec<f64>> {
+        self.general.cost_slopes(window, &self.grid, shift).map_err(|failure| match failure {
+            Failure::Stopped => Error::cancelled("stopped"),
+            _ => Error::failure(format!("the window's cost has no known slope in demand: {failure}"))
+                .with_evidence(SavedWindow::evidence(&self.grid.network, window)),
+        })
     }
 
     fn run(&mut self, task: Task<'_>) -> Result<&Solution> {

@@ -9,9 +9,9 @@ use super::pipeline::{Method, Solver};
 use super::problem::check::check;
 use super::problem::failure::{Condition, Failure};
 use super::problem::grid::Grid;
+use super::problem::saved::SavedWindow;
 use super::problem::solution::Solution;
 use super::problem::window::Window;
-use super::replay::SavedWindow;
 use crate::model::{
     AgentId, Bid, BusId, Cost, Generator, HourlyRamp, MarketDesign, Network, Offer, Series, random_market,
 };
@@ -19,13 +19,13 @@ use crate::model::{
 const AT_LIMIT_MW: f64 = 1e-6;
 
 /// Rolls a window of four through a random market, and shows `examine` each answer.
-fn roll(index: u64, mut examine: impl FnMut(&Network, &Window, &Solution)) {
+fn roll(index: u64, method: Method, mut examine: impl FnMut(&Network, &Window, &Solution)) {
     let market = random_market(2, index);
     let (network, profile) = (&market.network, market.demand.profile(1));
     let offers: Vec<Offer> =
         market.generators.iter().map(|unit| Offer::new(unit, &Bid::truthful(), market.market.hours())).collect();
     let mut starts: Vec<Option<f64>> = offers.iter().map(|offer| offer.initial_mw).collect();
-    let (mut solver, mut window) = (Solver::new(network, Method::Auto).unwrap(), Window::default());
+    let (mut solver, mut window) = (Solver::new(network, method).unwrap(), Window::default());
     for first in 0..profile.intervals() {
         let last = profile.intervals().min(first + 4);
         window.reset(first, profile.buses, &profile.mw[first * profile.buses..last * profile.buses]);
@@ -139,7 +139,8 @@ fn random_windows_meet_all_three_priorities() {
     let (mut windows, mut unjudged) = (0, 0);
     // In these, rounding puts a bus's shortage just below zero.
     for index in [1_458, 4_389, 4_786].into_iter().chain(0..markets) {
-        roll(index, |network, window, solution| {
+        // One market in three goes to the general path.
+        roll(index, if index % 3 == 2 { Method::Clarabel } else { Method::Auto }, |network, window, solution| {
             let unevenness = unevenness(network, window, &solution.output);
             (windows, unjudged) = (windows + 1, unjudged + u32::from(unevenness.is_none()));
             let gaps = [
@@ -226,7 +227,7 @@ fn hundreds_of_tied_units_share_in_proportion_without_a_fallback() {
 
 #[test]
 fn a_saved_window_solves_to_the_same_cost() {
-    roll(3, |network, window, solution| {
+    roll(3, Method::Auto, |network, window, solution| {
         let saved = SavedWindow::parse(&SavedWindow::evidence(network, window).contents).unwrap();
         assert_eq!(saved.window, *window);
         assert!((saved.solve(Method::Clarabel).unwrap() - solution.cost(window)).abs() < 1e-6);

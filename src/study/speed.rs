@@ -1,14 +1,13 @@
 //! Times whole days through the world, beside plain Clarabel on the same windows.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use serde::Serialize;
 
 use super::Lab;
 use crate::error::Result;
 use crate::market::Clearing;
-use crate::model::IntervalId;
-use crate::solver::{PlainClarabel, SolverCounts};
+use crate::solver::{PlainClarabel, SolverCounts, Stopwatch};
 use crate::world::Simulation;
 
 /// The two take this many turns, so that a busy machine slows both alike.
@@ -29,41 +28,89 @@ pub(crate) struct Speed {
     pub peak_megabytes: Option<f64>,
 }
 
-/// Plays on one thread for about `length`, and as long again for Clarabel if `compares`.
-pub(crate) fn measure(lab: &Lab, length: Duration, compares: bool) -> Result<Speed> {
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Timing {
+    /// How long to time each of the two. Each plays at least one day.
+    pub length: Duration,
+    /// Clarabel solves one window in this many, and its time is scaled up. Absent, it is left out.
+    pub clarabel_every: Option<u64>,
+    /// Whether each demand sample is first played untimed, so that its expected day is known.
+    pub warms_up: bool,
+}
+
+/// Plain Clarabel's turns.
+struct Yardstick {
+    plain: PlainClarabel,
+    every: u64,
+    days: u64,
+    windows: u64,
+    solved: u64,
+    cost_gap: f64,
+}
+
+impl Yardstick {
+    fn watch(&mut self, clearing: &Clearing<'_>) -> Result<()> {
+        // One shot clears only once a day.
+        if clearing.binding > 0 && clearing.ramp_need.is_none() {
+            return Ok(());
+        }
+        if self.windows.is_multiple_of(self.every) {
+            let ours = clearing.solution.cost(clearing.window);
+            let gap = (self.plain.solve(clearing.window)? - ours).abs() / ours.abs().max(1.0);
+            self.cost_gap = if gap.is_nan() { f64::MAX } else { self.cost_gap.max(gap) };
+            self.solved += 1;
+        }
+        self.windows += 1;
+        Ok(())
+    }
+
+    fn seconds_per_day(&self) -> f64 {
+        self.plain.stopwatch.elapsed.as_secs_f64() / self.solved as f64 * self.windows as f64 / self.days as f64
+    }
+}
+
+/// Plays on one thread.
+pub(crate) fn measure(lab: &Lab, timing: Timing) -> Result<Speed> {
     let mut worlds: Vec<Simulation> =
         lab.lineups(&lab.strategies())?.iter().map(|lineup| lab.stage(lineup)).collect::<Result<_>>()?;
-    let mut plain = PlainClarabel::new(&lab.scenario.network)?;
-    let (mut speed, mut elapsed, mut plain_days, mut gap) = (Speed::default(), Duration::ZERO, 0, 0.0_f64);
+    let warm_up_days = if timing.warms_up { lab.scenario.demand.samples.len() as u64 } else { 0 };
+    for world in &mut worlds {
+        (1..=warm_up_days).try_for_each(|day| world.play(lab.date(day)).map(drop))?;
+        world.take_counts();
+    }
+    let yardstick = |every| {
+        let plain = PlainClarabel::new(&lab.scenario.network)?;
+        Ok(Yardstick { plain, every, days: 0, windows: 0, solved: 0, cost_gap: 0.0 })
+    };
+    let mut yardstick: Option<Yardstick> = timing.clarabel_every.map(yardstick).transpose()?;
+    let mut speed = Speed::default();
+    let mut stopwatch = Stopwatch::default();
     for turn in 1..=TURNS {
-        while elapsed < length * turn / TURNS || speed.days == 0 {
+        let due = timing.length * turn / TURNS;
+        while stopwatch.elapsed < due || speed.days == 0 {
             speed.days += 1;
             for world in &mut worlds {
-                let start = Instant::now();
-                world.play(lab.date(speed.days))?;
-                elapsed += start.elapsed();
+                stopwatch.time(|| world.play(lab.date(speed.days)).map(drop))?;
                 speed.solver += world.take_counts();
             }
         }
         speed.peak_megabytes = speed.peak_megabytes.or_else(peak_megabytes);
-        while compares && (plain.elapsed < length * turn / TURNS || plain_days == 0) {
-            plain_days += 1;
-            let mut solve = |clearing: &Clearing<'_>| {
-                if clearing.interval == IntervalId::FIRST || clearing.binding == 0 || clearing.ramp_need.is_some() {
-                    let ours = clearing.solution.cost(clearing.window);
-                    gap = gap.max((plain.solve(clearing.window)? - ours).abs() / ours.abs().max(1.0));
-                }
-                Ok(())
-            };
+        let Some(yardstick) = &mut yardstick else { continue };
+        while yardstick.plain.stopwatch.elapsed < due || yardstick.days == 0 {
+            yardstick.days += 1;
             for world in &mut worlds {
-                world.play_watching(lab.date(plain_days), Some(&mut solve))?;
+                let date = lab.date(yardstick.days);
+                world.play_watching(date, Some(&mut |clearing: &Clearing<'_>| yardstick.watch(clearing)))?;
                 world.take_counts();
             }
         }
     }
-    speed.seconds_per_day = elapsed.as_secs_f64() / speed.days as f64;
-    speed.clarabel_seconds_per_day = compares.then(|| plain.elapsed.as_secs_f64() / plain_days as f64);
-    Ok(Speed { cost_gap: compares.then_some(gap), ..speed })
+    Ok(Speed {
+        seconds_per_day: stopwatch.elapsed.as_secs_f64() / speed.days as f64,
+        clarabel_seconds_per_day: yardstick.as_ref().map(Yardstick::seconds_per_day),
+        cost_gap: yardstick.map(|yardstick| yardstick.cost_gap),
+        ..speed
+    })
 }
 
 fn peak_megabytes() -> Option<f64> {

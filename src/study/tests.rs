@@ -39,9 +39,9 @@ fn side_by_side(one: Scenario, other: Scenario, compare: impl Fn(Rule, Day<'_>, 
     }
 }
 
-/// `cimp` is a finite difference, and the other prices are exact.
+/// On the fast path `cimp` is a finite difference, and the other prices are exact.
 fn price_tolerance(rule: Rule) -> f64 {
-    if rule.scheme.name == "cimp" { 2e-3 } else { 1e-6 }
+    if rule.scheme.name == "cimp" { 1e-4 } else { 1e-6 }
 }
 
 fn gap(a: &[f64], b: &[f64]) -> f64 {

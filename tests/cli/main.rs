@@ -3,6 +3,7 @@
 mod bad_input;
 mod browser;
 mod equilibrium;
+mod feasibility;
 mod import;
 mod inputs;
 mod layering;

@@ -68,6 +68,17 @@ fn example_2_gives_the_worked_values() {
 }
 
 #[test]
+fn cimp_is_the_slope_at_the_dispatch_however_near_the_next_kink_is() {
+    let market = "format = 1
+demand.mw = [100.05, 100.005, 100.0005, 100.00005, 100]
+generator = [{ name = 'A', capacity_mw = 100, cost = 20 }, { name = 'B', capacity_mw = 100, cost = 30 }]";
+    for solver in ["auto", "clarabel"] {
+        let logs = Logs::of_file(market, &format!("m.toml --rules cimp --solver {solver}"));
+        logs.assert_prices("cimp", "system", &[30.0, 30.0, 30.0, 30.0, 20.0]);
+    }
+}
+
+#[test]
 fn pay_as_bid_pays_the_offer_and_has_no_lost_opportunity_cost() {
     let logs = Logs::of("example-2 --rules pab+mw --set strategies.G2.adder=2 --set strategies.G2.slope=0.1");
     logs.assert_units("pab+mw", "profit", &[0.0, 2.0 * 230.0 + 0.05 * (50.0 * 50.0 + 2.0 * 90.0 * 90.0)]);

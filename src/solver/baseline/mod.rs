@@ -3,3 +3,4 @@
 pub(super) mod formulation;
 pub(super) mod plain;
 pub(super) mod programme;
+pub(super) mod stopwatch;

@@ -1,11 +1,10 @@
 //! Plain Clarabel, as a careful script would use it: the yardstick for speed.
 
-use std::time::{Duration, Instant};
-
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver};
 
 use super::formulation::Formulation;
 use super::programme::Programme;
+use super::stopwatch::Stopwatch;
 use crate::error::{Error, Result};
 use crate::model::Network;
 use crate::solver::problem::grid::Grid;
@@ -16,12 +15,12 @@ pub(crate) struct PlainClarabel {
     grid: Grid,
     last: Option<(Programme, DefaultSolver<f64>)>,
     /// Spent in solving alone. Building and updating the problem are free.
-    pub elapsed: Duration,
+    pub stopwatch: Stopwatch,
 }
 
 impl PlainClarabel {
     pub fn new(network: &Network) -> Result<Self> {
-        Ok(Self { grid: Grid::new(network)?, last: None, elapsed: Duration::ZERO })
+        Ok(Self { grid: Grid::new(network)?, last: None, stopwatch: Stopwatch::default() })
     }
 
     /// The window's least cost in $/h.
@@ -38,9 +37,7 @@ impl PlainClarabel {
                 .solver(DefaultSettings { presolve_enable: false, ..Default::default() })
                 .map_err(|failure| Error::failure(failure.to_string()))?,
         };
-        let start = Instant::now();
-        solver.solve();
-        self.elapsed += start.elapsed();
+        self.stopwatch.time(|| solver.solve());
         let cost = formulation.cost(window, &solver.solution.x);
         self.last = Some((formulation.programme, solver));
         Ok(cost)

@@ -173,7 +173,8 @@ impl<'a> Formulation<'a> {
         let mut base = 0.0;
         for step in self.window.steps_of(offer) {
             let high = step.up_to_mw.min(offer.max);
-            if high > low {
+            // A shortage keeps its part even with no room, since demand can give it some.
+            if high > low || is_slack && high == low {
                 let is_surplus = is_slack && high <= 0.0 && offer.size.is_finite();
                 let part = Variable {
                     cost: step.price + offer.adder,
@@ -232,6 +233,22 @@ impl<'a> Formulation<'a> {
             let gained = self.programme.add_variable(room, &column[..(window.battery_len() - at).min(2)]);
             self.battery_states.push(BatteryVariables { charge, discharge, gained, energy_balance });
         }
+    }
+
+    /// Where a bus's demand enters a balanced interval: its balance row, and its shortage.
+    pub fn demand_terms(&self, bus: usize, interval: usize) -> (usize, usize) {
+        let window = self.window;
+        let slack = window.devices.len() - window.buses + bus;
+        let rows = &self.balances[interval];
+        (rows.start + bus % rows.len(), self.outputs[slack * window.len + interval].parts.end - 1)
+    }
+
+    /// The variables that make up an interval's offered cost.
+    pub fn outputs_in(&self, interval: usize) -> impl Iterator<Item = usize> {
+        let len = self.window.len;
+        let parts = self.outputs.iter().skip(interval).step_by(len).flat_map(|output| output.parts.clone());
+        let batteries = self.battery_states.iter().skip(interval).step_by(len);
+        parts.chain(batteries.flat_map(|battery| [battery.charge, battery.discharge]))
     }
 
     /// By device, in a reserve window: the price of the ramp from its last output.

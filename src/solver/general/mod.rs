@@ -7,10 +7,14 @@ mod energy_price;
 mod formulation;
 mod interior;
 mod line_search;
+mod loop_flow;
 mod normal_equations;
 mod path;
 mod programme;
 mod proximal;
 mod selection;
+mod sensitivity;
 
+pub(crate) use loop_flow::impossible_shifters;
 pub(super) use path::{General, Goal};
+pub(crate) use sensitivity::DemandShift;

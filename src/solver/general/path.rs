@@ -7,6 +7,7 @@ use super::cycles::Cycles;
 use super::energy_price;
 use super::formulation::Formulation;
 use super::selection::Optimum;
+use super::sensitivity::{self, DemandShift};
 use crate::solver::problem::failure::Failure;
 use crate::solver::problem::grid::Grid;
 use crate::solver::problem::reserve::ReserveWindow;
@@ -52,6 +53,13 @@ impl General {
             levels.iter_mut().for_each(|level| (level.min, level.max) = (own.min, own.max));
         }
         self.solve_with(&window, Some(&reserve.plain), grid, Goal::Dispatch, solution)
+    }
+
+    /// By interval: the change in the canonical dispatch's offered cost for each MW of `shift`, in $/MWh.
+    pub fn cost_slopes(&mut self, window: &Window, grid: &Grid, shift: DemandShift) -> Result<Vec<f64>, Failure> {
+        let cycles = self.cycles.get_or_insert_with(|| Cycles::new(&grid.network));
+        let formulation = Formulation::new(window, None, grid, cycles, PowerTolerance::new(window.scale_mw()).tight);
+        sensitivity::cost_slopes(window, &formulation, shift, &self.stop)
     }
 
     fn solve_with(

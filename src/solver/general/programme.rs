@@ -30,6 +30,12 @@ impl Variable {
         Self { is_price_squared: true, ..Self::between(low, high) }
     }
 
+    /// The moves that are open from `value`, each without end: none towards a bound within `tight`.
+    pub fn moves_from(&self, value: f64, tight: f64) -> Self {
+        let reach = |room: f64| if room > tight { f64::INFINITY } else { 0.0 };
+        Self::between(-reach(value - self.low), reach(self.high - value))
+    }
+
     #[inline]
     pub fn gradient(&self, value: f64) -> f64 {
         self.cost + self.curvature * value
@@ -100,6 +106,13 @@ impl Programme {
 
     pub fn reduced_cost(&self, variable: usize, point: &Point) -> f64 {
         self.variables[variable].gradient(point.values[variable]) - self.price(variable, &point.duals)
+    }
+
+    /// The rows leave at least this many independent ways to move.
+    pub fn least_freedom(&self) -> usize {
+        let mut is_used = vec![false; self.targets.len()];
+        self.entries.iter().for_each(|&(row, _)| is_used[row] = true);
+        self.variables.len().saturating_sub(is_used.into_iter().filter(|&is_used| is_used).count())
     }
 
     pub fn origin(&self) -> Point {

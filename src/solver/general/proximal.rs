@@ -133,7 +133,7 @@ impl Method<'_> {
     /// A smaller ρ lets values travel further in a round, and a smaller δ lets duals.
     fn reweigh(&mut self, errors: Errors) {
         let Settings { primal_weight, dual_weight, .. } = &mut self.settings;
-        let shrink = 0.01;
+        let shrink = 1e-3;
         *primal_weight *= if errors.dual > 1.0 { shrink } else { 1.0 };
         *dual_weight *= if errors.primal > 1.0 { shrink } else { 1.0 };
         // At the least product, the side with the smaller error gives way.

@@ -12,14 +12,18 @@ use super::interior;
 use super::programme::{Point, Programme, Variable};
 use super::proximal::{PRICE_ROUNDING, Settings, converge};
 use crate::solver::problem::failure::{Failure, Stage};
-use crate::solver::problem::tolerance::{PowerTolerance, PriceTolerance, largest_size};
+use crate::solver::problem::tolerance::{PowerTolerance, PriceTolerance};
 
 /// The Newton steps that a priority may take before Clarabel is asked for a better start.
-const UNAIDED_STEPS: usize = 150;
+const UNAIDED_STEPS: usize = 70;
+/// Newton's method finds about one binding limit in a step, so it is not tried on ties with more freedom than this.
+const UNAIDED_FREEDOM: usize = 60;
 /// The steps allowed from Clarabel's point. A few dozen are usual.
 const AIDED_STEPS: usize = 3_000;
 /// The least size of a price, in $/MWh, as in [`PriceTolerance`].
 const PRICE_SCALE: f64 = 100.0;
+/// The rounding in a price above this would show in the eighth decimal of the others.
+const HUGE_PRICE: f64 = 3e4;
 
 pub(super) struct Optimum<'a> {
     programme: &'a Programme,
@@ -36,27 +40,53 @@ impl<'a> Optimum<'a> {
         tolerance: PowerTolerance,
         stop: &'a Arc<AtomicBool>,
     ) -> Result<Self, Failure> {
-        let settings = Settings {
+        let point = solve_from_interior(programme, Self::settings(tolerance), stop, Stage::Search)?;
+        let mut optimum = Self { programme, tolerance, stop, point, reduced_costs: Vec::new() };
+        optimum.read_reduced_costs();
+        // Where a dual has no limit, an interior point can leave it in the millions, and its rounding
+        // in every price. Smaller duals are as optimal, and can be polished further.
+        if optimum.price_scale() > HUGE_PRICE {
+            optimum.discriminate_least()?;
+            let mut point = optimum.point.clone();
+            if converge(programme, &mut point, Self::settings(tolerance), stop) {
+                optimum.point = point;
+                optimum.read_reduced_costs();
+            }
+        }
+        Ok(optimum)
+    }
+
+    fn settings(tolerance: PowerTolerance) -> Settings {
+        Settings {
             residual: tolerance.residual,
             price_scale: PRICE_SCALE,
             primal_weight: 1e-3,
             dual_weight: 1e-3,
             steps: AIDED_STEPS,
-        };
-        let point = solve_from_interior(programme, settings, stop, Stage::Search)?;
+        }
+    }
+
+    fn read_reduced_costs(&mut self) {
+        let Self { programme, point, .. } = &*self;
         let reduced_cost = |(index, variable): (usize, &Variable)| {
             let tie = PriceTolerance::new(&[variable.gradient(point.values[index])]).tie;
             let rounding = 2.0 * PRICE_ROUNDING * programme.price_size(index, &point.duals);
-            Some(programme.reduced_cost(index, &point)).filter(|cost| cost.abs() > tie.max(rounding)).unwrap_or(0.0)
+            Some(programme.reduced_cost(index, point)).filter(|cost| cost.abs() > tie.max(rounding)).unwrap_or(0.0)
         };
-        let reduced_costs = programme.variables.iter().enumerate().map(reduced_cost).collect();
-        Ok(Self { programme, tolerance, stop, point, reduced_costs })
+        self.reduced_costs = programme.variables.iter().enumerate().map(reduced_cost).collect();
+    }
+
+    /// The size of the prices whose squares count.
+    fn price_scale(&self) -> f64 {
+        let prices = self.programme.variables.iter().zip(&self.reduced_costs);
+        prices.filter(|(variable, _)| variable.is_price_squared).map(|(_, cost)| cost.abs()).fold(PRICE_SCALE, f64::max)
     }
 
     /// The first priority: among optima, the one with the least `Σ tie_weight·x²`.
     ///
     /// Any optimal duals mark out all optima: only a variable with no curvature and no reduced cost may move.
-    pub fn share_ties(&mut self) -> Result<(), Failure> {
+    /// Returns the duals of this second programme.
+    pub fn share_ties(&mut self) -> Result<Vec<f64>, Failure> {
         let mut face = Programme::with_rows(self.programme.targets.len());
         let mut sources = Vec::new();
         for (index, (variable, &value)) in self.programme.variables.iter().zip(&self.point.values).enumerate() {
@@ -71,15 +101,15 @@ impl<'a> Optimum<'a> {
             residual: self.tolerance.residual,
             price_scale: 10.0,
             primal_weight: 1e-4,
-            dual_weight: 1e-1,
-            steps: UNAIDED_STEPS,
+            dual_weight: 1e-7,
+            steps: if face.least_freedom() > UNAIDED_FREEDOM { 0 } else { UNAIDED_STEPS },
         };
         let moves = solve_from_origin(&face, settings, self.stop, Stage::Ties)?;
         for (index, moved) in sources.into_iter().zip(moves.values) {
             let variable = &self.programme.variables[index];
             self.point.values[index] = (self.point.values[index] + moved).clamp(variable.low, variable.high);
         }
-        Ok(())
+        Ok(moves.duals)
     }
 
     /// The second priority: among optimal duals, the one with the least sum of squared prices.
@@ -92,27 +122,25 @@ impl<'a> Optimum<'a> {
         let mut cone = Programme::with_rows(programme.targets.len());
         let mut price_ranges = Vec::new();
         for (index, (variable, &value)) in programme.variables.iter().zip(&self.point.values).enumerate() {
-            let reach = |is_open: bool| if is_open { f64::INFINITY } else { 0.0 };
-            let (can_fall, can_rise) = (value > variable.low + tight, value < variable.high - tight);
             let cost = self.reduced_costs[index];
-            if can_fall || can_rise {
-                let leaving = Variable::between(-reach(can_fall), reach(can_rise));
-                cone.add_variable(Variable { cost, ..leaving }, programme.column(index));
+            let leaving = Variable { cost, ..variable.moves_from(value, tight) };
+            let opposite = |reach: f64| if reach == 0.0 { f64::INFINITY } else { 0.0 };
+            let passing = Variable::between(-opposite(leaving.low), opposite(leaving.high));
+            if leaving.low < leaving.high {
+                cone.add_variable(leaving, programme.column(index));
             }
-            let range = (-reach(!can_rise), reach(!can_fall));
-            if variable.is_price_squared && !(can_fall && can_rise) {
-                let passing = Variable::between(-range.1, -range.0);
+            if passing.low < passing.high && variable.is_price_squared {
                 cone.add_variable(Variable { cost, curvature: 1.0, ..passing }, programme.column(index));
             }
+            // A bound's price is minus the distance by which it would be passed.
+            let range = (-passing.high, -passing.low);
             price_ranges.push(range);
         }
-        let squared = cone.variables.iter().filter(|variable| variable.curvature > 0.0).map(|variable| variable.cost);
-        let price_scale = largest_size(&squared.collect::<Vec<_>>()).max(PRICE_SCALE);
         let settings = Settings {
-            residual: 10.0 * PRICE_ROUNDING * price_scale,
+            residual: 10.0 * PRICE_ROUNDING * self.price_scale(),
             price_scale: PRICE_SCALE,
-            primal_weight: 1e-2,
-            dual_weight: 1e-2,
+            primal_weight: 1e-6,
+            dual_weight: 1e-3,
             steps: UNAIDED_STEPS,
         };
         let changes = solve_from_origin(&cone, settings, self.stop, Stage::Prices)?.duals;

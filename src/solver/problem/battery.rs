@@ -51,6 +51,12 @@ impl BatteryOffer {
             - (self.bid - self.slope * charge_mw / 2.0) * charge_mw
     }
 
+    /// The marginal bid and the marginal offer at `flows`.
+    #[inline]
+    pub fn margins(&self, flows: Flows) -> (f64, f64) {
+        (self.bid - self.slope * flows.charge_mw, self.offer + self.slope * flows.discharge_mw)
+    }
+
     /// The same offer, with the energy that it stores and spends valued at `energy_price`.
     #[inline]
     pub fn with_energy_price(self, storage: &Storage, energy_price: f64) -> Self {
@@ -77,8 +83,7 @@ impl BatteryOffer {
 
     /// The bus prices at which `flows` are the best in this interval alone. At a limit, one end is infinite.
     pub fn supporting_prices(&self, flows: Flows, tolerance: f64) -> (f64, f64) {
-        let bid = self.bid - self.slope * flows.charge_mw;
-        let offer = self.offer + self.slope * flows.discharge_mw;
+        let (bid, offer) = self.margins(flows);
         // At this price, time spent charging earns as much as time spent discharging.
         let parity = (self.charge_mw * bid + self.discharge_mw * offer) / (self.charge_mw + self.discharge_mw);
         let has_spare = self.spare_mw(flows) > tolerance;

@@ -50,7 +50,7 @@ pub(crate) enum Condition {
 impl fmt::Display for Failure {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
-            Self::Infeasible => "no dispatch meets the units' and lines' limits",
+            Self::Infeasible => "no dispatch meets the units' and lines' limits. Check any line's shift_mw",
             Self::Stopped => "it was asked to stop",
             Self::OverBudget => "the search was too slow",
             Self::NotConverged(Stage::Search) => "the search did not end",

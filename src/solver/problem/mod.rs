@@ -6,6 +6,7 @@ pub(super) mod failure;
 pub(super) mod grid;
 pub(super) mod reserve;
 pub(super) mod rows;
+pub(super) mod saved;
 pub(super) mod solution;
 pub(super) mod tolerance;
 pub(super) mod window;

@@ -144,6 +144,22 @@ impl Window {
                 }
             }));
         }
+        self.cover_stranded_consumers();
+    }
+
+    /// Lets a bus's shortage also cover what its units cannot stop consuming in time.
+    fn cover_stranded_consumers(&mut self) {
+        let units = self.devices.len() - self.buses;
+        for unit in 0..units {
+            let Device { bus, start, .. } = self.devices[unit];
+            let Some(mut highest) = start.filter(|&mw| mw < 0.0) else { continue };
+            for interval in 0..self.balanced.end {
+                highest += self.offers[unit * self.len + interval].up;
+                if highest < 0.0 && interval >= self.balanced.start {
+                    self.offer_mut(units + bus, interval).max -= highest;
+                }
+            }
+        }
     }
 
     /// An offer fixed at zero, with no ramp limits, whose cost follows `steps`.
