@@ -308,6 +308,7 @@ def sweep(
     *,
     vary: Mapping[str, Iterable[Any]] | Names | None = None,
     days: int | None = None,
+    skip_one_shot: bool = False,
     rules: Rules = ("lmp+loc", "tlmp"),
     seed: int = 1,
     set: Changes | None = None,
@@ -329,5 +330,6 @@ def sweep(
     Args:
         vary: Scenario keys and their values, as in `{"forecast.sigma": [0, 0.03]}`. Required.
         days: Days to play in each cell.
+        skip_one_shot: Leaves out each day's one-shot optimum, and so the two `excess_` measures.
     """
     return launch("sweep", dict(locals()))

@@ -21,13 +21,16 @@ pub(super) struct Flags {
     /// Days to play in each cell
     #[arg(long, value_name = "N", default_value_t = SweepOptions::default().days)]
     days: u64,
+    /// Do not also clear each day in one shot, which is slow on long days. The excess_ measures are left empty
+    #[arg(long)]
+    skip_one_shot: bool,
     #[command(flatten)]
     destination: Destination,
 }
 
 impl Flags {
     pub fn execute(self, registry: Registry) -> Result<Outcome> {
-        let options = SweepOptions { vary: self.vary, days: self.days };
+        let options = SweepOptions { vary: self.vary, days: self.days, skip_one_shot: self.skip_one_shot };
         self.destination.run(self.market.experiment(registry), options)
     }
 }

@@ -30,6 +30,8 @@ fn every_measure_of_example_2_is_as_worked_by_hand() {
         ("excess_production_cost", 50.0, 50.0),
         ("excess_total_cost", 50.0, 50.0),
         ("theorem_2_share", 1.0, 1.0),
+        ("consumer_cost", 46_150.0, 46_150.0),
+        ("consumer_cost_over_first_rule", 0.0, 0.0),
     ] {
         assert_near(&numbers(&rows, &[("market.window", "2"), ("measure", measure)], "mean"), &[lmp, tlmp], 1e-6);
     }
@@ -66,6 +68,39 @@ fn shed_load_and_missed_instructions_count_in_the_total_cost() {
     assert_eq!(mean(&rows, "2", "lmp", "excess_total_cost"), 20.0 * 5_000.0 - 650.0);
     // Told to run 0, 90, 90, it delivers 0, 50, 90.
     assert_eq!(mean(&rows, "3", "lmp", "excess_total_cost"), 40.0 * (5_000.0 + 25.0 - 60.0));
+}
+
+#[test]
+fn a_shared_optimum_is_the_one_that_each_cell_has_alone() {
+    let sandbox = Sandbox::new();
+    for (name, market) in [("noisy", NOISY), ("stored", "battery-day --rulebook typical")] {
+        let vary = "--vary market.window=2,6 --vary system.ramp_scale=1,2 --vary forecast.sigma=0,0.03";
+        sandbox.run(&format!("sweep {market} {vary} --days 3 --threads 1 --out {name}"));
+        let last = "--set market.window=6 --set system.ramp_scale=2 --vary forecast.sigma=0.03";
+        sandbox.run(&format!("sweep {market} {last} --days 3 --out {name}-last"));
+        let excess =
+            |out: &str, cell| mean(&sandbox.rows(&format!("{out}/sweep.csv")), cell, "tlmp", "excess_total_cost");
+        assert_eq!(excess(name, "8"), excess(&format!("{name}-last"), "1"));
+        assert!(excess(name, "1") > 0.0 && excess(name, "8") >= 0.0);
+    }
+}
+
+#[test]
+fn skipping_the_one_shot_optimum_empties_only_the_excess_measures() {
+    let sandbox = Sandbox::new();
+    let line = format!("sweep {NOISY} --vary forecast.sigma=0,0.03 --days 3");
+    sandbox.run(&format!("{line} --out whole"));
+    sandbox.run(&format!("{line} --skip-one-shot --out skipped"));
+    for (whole, skipped) in sandbox.rows("whole/sweep.csv").iter().zip(&sandbox.rows("skipped/sweep.csv")) {
+        let expected = if whole.text("measure").starts_with("excess_") { "" } else { whole.text("mean") };
+        assert_eq!(skipped.text("mean"), expected, "{whole:?}");
+    }
+}
+
+#[test]
+fn the_headline_compares_what_consumers_bear() {
+    let ended = Sandbox::new().run("sweep example-1 --vary market.lookback=1,2 --days 2 --out out");
+    assert!(ended.stdout.contains("$250.00 less under tlmp"), "{}", ended.stdout);
 }
 
 #[test]

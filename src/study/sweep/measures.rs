@@ -21,7 +21,8 @@ const fn measure(name: &'static str, unit: &'static str, read: fn(&Outcome) -> O
     Measure { name, unit, read }
 }
 
-pub(super) const MEASURES: [Measure; 18] = [
+/// A tally keeps them in this order, so a new one goes last.
+pub(super) const MEASURES: [Measure; 21] = [
     measure("loc", DOLLARS, |day| day.totals.generators.loc),
     measure("make_whole", DOLLARS, |day| Some(day.totals.generators.make_whole)),
     measure("uplift", DOLLARS, |day| Some(day.totals.generators.uplift)),
@@ -32,7 +33,7 @@ pub(super) const MEASURES: [Measure; 18] = [
     measure("consumer_payment_with_uplift", DOLLARS, |day| {
         Some(day.totals.consumer_payment + day.totals.generators.uplift)
     }),
-    measure("generator_profit", DOLLARS, |day| Some(day.totals.generators.profit())),
+    measure("generator_profit", DOLLARS, |day| Some(day.totals.generator_profit)),
     measure("discriminatory_payment", DOLLARS, |day| Some(day.totals.discriminatory_payment)),
     measure("price_volatility", "$/MWh", |day| day.price_volatility),
     measure("production_cost", DOLLARS, |day| Some(day.costs.production)),
@@ -42,7 +43,24 @@ pub(super) const MEASURES: [Measure; 18] = [
     measure("shortage_mwh", MWH, |day| Some(day.totals.shortage_mwh)),
     measure("surplus_mwh", MWH, |day| Some(day.totals.surplus_mwh)),
     measure("deviation_mwh", MWH, |day| Some(day.totals.generators.deviation_mwh)),
+    measure("forward", DOLLARS, |day| Some(day.totals.generators.forward)),
+    measure("consumer_cost", DOLLARS, |day| Some(day.totals.consumer_cost())),
+    measure("consumer_cost_over_first_rule", DOLLARS, |day| Some(day.totals.consumer_cost() - day.first_rule_cost)),
 ];
+
+/// One cell under one rule, in the order of [`MEASURES`]. An earlier release's lack the last few.
+pub(super) type Samples = Vec<Sample>;
+
+/// Absent where the measure is undefined on every day.
+pub(super) fn sample<'a>(samples: &'a Samples, name: &str) -> Option<&'a Sample> {
+    let (_, sample) = MEASURES.iter().zip(samples).find(|(measure, _)| measure.name == name)?;
+    (sample.count > 0).then_some(sample)
+}
+
+/// How far the mean's 95% interval reaches to each side.
+pub(super) fn margin(sample: &Sample) -> Option<f64> {
+    sample.interval().map(|(low, high)| (high - low) / 2.0)
+}
 
 impl Measure {
     pub fn is_share(&self) -> bool {
@@ -69,13 +87,18 @@ pub(super) struct Outcome {
     optimum: Option<Costs>,
     price_volatility: Option<f64>,
     has_conflict: bool,
+    /// What consumers bear on the same day under the sweep's first rule.
+    first_rule_cost: f64,
 }
 
 impl Outcome {
-    pub fn of(day: Day<'_>, rule: Rule, optimum: Option<Costs>) -> Self {
+    /// The day's first call fills in `first_rule_cost`.
+    pub fn of(day: Day<'_>, rule: Rule, optimum: Option<Costs>, first_rule_cost: &mut Option<f64>) -> Self {
+        let totals = day.totals(rule);
         let units: Vec<_> = day.deliveries().map(|unit| (unit.offer, unit.delivered_mw)).collect();
         Self {
-            totals: day.totals(rule),
+            totals,
+            first_rule_cost: *first_rule_cost.get_or_insert(totals.consumer_cost()),
             costs: Costs::of(day),
             optimum,
             price_volatility: price_volatility(day, rule),

@@ -20,11 +20,13 @@ pub struct SweepOptions {
     pub vary: Vec<String>,
     /// Days to play in each cell.
     pub days: u64,
+    /// Leaves out the one-shot optimum of each day, and so the two `excess_` measures.
+    pub skip_one_shot: bool,
 }
 
 impl Default for SweepOptions {
     fn default() -> Self {
-        Self { vary: Vec::new(), days: 100 }
+        Self { vary: Vec::new(), days: 100, skip_one_shot: false }
     }
 }
 
@@ -36,6 +38,6 @@ impl SweepOptions {
     /// `lab` gives all but the market.
     pub(crate) fn prepare(&self, lab: Lab, markets: Markets) -> Result<Sweep> {
         check_count("days", self.days)?;
-        Sweep::new(lab, markets, self.days)
+        Sweep::new(lab, markets, self.days, self.skip_one_shot)
     }
 }

@@ -6,18 +6,17 @@ use std::sync::OnceLock;
 use serde::{Deserialize, Serialize};
 
 use super::Grid;
-use super::measures::MEASURES;
+use super::headline::Headline;
+use super::measures::{MEASURES, Samples, margin, sample};
 use crate::error::Result;
 use crate::market::Rule;
 use crate::solver::Method;
-use crate::study::words::{amount, counted, dollars, listed};
+use crate::study::words::{Precision, counted};
 use crate::study::{Cell, ColumnKind, Conclusion, DayJobs, Lab, Plan, Sample, Sink, Summary, Table};
 
-/// In the order of `MEASURES`.
-type Samples = [Sample; MEASURES.len()];
-
 /// The measures of the summary, with their headings, and the most rows that it holds.
-const SHOWN: [(&str, &str); 5] = [
+const SHOWN: [(&str, &str); 6] = [
+    ("consumer_cost", "consumer cost"),
     ("loc", "LOC"),
     ("uplift", "uplift"),
     ("operator_surplus", "operator surplus"),
@@ -41,13 +40,23 @@ pub(crate) struct SweepPlan {
     days: DayJobs,
     /// Over all cells, on one day.
     dispatches: u64,
+    #[serde(default, rename = "skip_one_shot", skip_serializing_if = "std::ops::Not::not")]
+    pub(super) skips_one_shot: bool,
     #[serde(skip)]
     table: OnceLock<&'static Table>,
 }
 
 impl SweepPlan {
-    pub(super) fn new(lab: &Lab, grid: Grid, days: DayJobs, dispatches: u64) -> Self {
-        Self { rules: lab.rules.clone(), solver: lab.method, grid, days, dispatches, table: OnceLock::new() }
+    pub(super) fn new(lab: &Lab, grid: Grid, days: DayJobs, dispatches: u64, skips_one_shot: bool) -> Self {
+        Self {
+            rules: lab.rules.clone(),
+            solver: lab.method,
+            grid,
+            days,
+            dispatches,
+            skips_one_shot,
+            table: OnceLock::new(),
+        }
     }
 
     /// The cell and the days of a job.
@@ -89,29 +98,32 @@ impl SweepPlan {
         }
     }
 
-    fn summary_row(&self, cell: usize, rule: Rule, samples: &Samples) -> Vec<String> {
-        let shown = SHOWN.map(|(name, _)| match mean(samples, name) {
-            Some(share) if name.ends_with("_share") => format!("{:.1}%", 100.0 * share),
-            mean => mean.map_or("-".into(), amount),
-        });
-        self.grid.settings(cell).map(|(_, value)| value.into()).chain([rule.to_string()]).chain(shown).collect()
-    }
-
-    /// `ranges` holds each rule's least and greatest mean uplift.
-    fn headline(&self, ranges: &[(f64, f64)]) -> String {
-        let describe = |(rule, &(least, most)): (&Rule, &(f64, f64))| match (dollars(least), dollars(most)) {
-            (least, most) if least == most => format!("{least} under {rule}"),
-            (least, most) => format!("{least} to {most} under {rule}"),
+    /// `cells` are the first few, each by rule.
+    fn summary(&self, cells: &[Vec<Samples>]) -> Summary {
+        let part = match self.grid.cells() {
+            all if all > cells.len() => format!(" in the first {} of {all} cells", cells.len()),
+            _ => String::new(),
         };
-        let uplifts: Vec<String> = self.rules.iter().zip(ranges).map(describe).collect();
-        let (cells, days) = (counted(self.grid.cells() as u64, "cell"), counted(self.days.days, "day"));
-        format!("Over {cells} of {days}, the mean daily uplift is {}.", listed(&uplifts))
+        let precisions = SHOWN.map(|(name, _)| {
+            let column = || cells.iter().flatten().filter_map(|samples| sample(samples, name));
+            Precision::of(column().map(|sample| sample.mean), column().filter_map(margin))
+        });
+        let mut rows = Vec::new();
+        for (cell, by_rule) in cells.iter().enumerate() {
+            for (rule, samples) in self.rules.iter().zip(by_rule) {
+                let figures = SHOWN.iter().zip(&precisions).map(|((name, _), precision)| match sample(samples, name) {
+                    Some(share) if name.ends_with("_share") => format!("{:.0}%", 100.0 * share.mean),
+                    Some(sample) => precision.show(sample.mean),
+                    None => "-".into(),
+                });
+                let settings = self.grid.settings(cell).map(|(_, value)| value.into());
+                rows.push(settings.chain([rule.to_string()]).chain(figures).collect());
+            }
+        }
+        let keys = self.grid.axes.iter().map(|axis| axis.key.as_str());
+        let header = keys.chain(["rule"]).chain(SHOWN.map(|(_, heading)| heading)).map(String::from).collect();
+        Summary { title: format!("Mean $ per day{part}"), header, rows }
     }
-}
-
-fn mean(samples: &Samples, name: &str) -> Option<f64> {
-    let (_, sample) = MEASURES.iter().zip(samples).find(|(measure, _)| measure.name == name)?;
-    (sample.count > 0).then_some(sample.mean)
 }
 
 impl Plan for SweepPlan {
@@ -133,33 +145,32 @@ impl Plan for SweepPlan {
 
     fn conclude(&self, tallies: &mut dyn Iterator<Item = Self::Tally>, sink: &mut dyn Sink) -> Result<Conclusion> {
         let (cells, shown_cells) = (self.grid.cells(), (MAX_SHOWN_ROWS / self.rules.len()).max(1));
-        let (mut rows, mut uplifts) = (Vec::new(), vec![(f64::MAX, f64::MIN); self.rules.len()]);
+        let mut shown = Vec::new();
+        let mut headline = Headline::new(self.rules.len());
         let mut troubled_cells = [0; MISHAPS.len()];
         for cell in 0..cells {
-            let mut by_rule = vec![Samples::default(); self.rules.len()];
+            let mut by_rule = vec![vec![Sample::default(); MEASURES.len()]; self.rules.len()];
             for tally in (&mut *tallies).take(self.days.count()) {
-                by_rule.iter_mut().flatten().zip(tally.into_iter().flatten()).for_each(|(sum, more)| sum.merge(more));
+                for (sums, samples) in by_rule.iter_mut().zip(tally) {
+                    // A measure that some of the cell's days lack is left out, not averaged over the rest.
+                    sums.truncate(samples.len());
+                    sums.iter_mut().zip(samples).for_each(|(sum, more)| sum.merge(more));
+                }
             }
-            for ((&rule, samples), (least, most)) in self.rules.iter().zip(&by_rule).zip(&mut uplifts) {
-                self.write(cell, rule, samples, sink);
-                rows.extend((cell < shown_cells).then(|| self.summary_row(cell, rule, samples)));
-                let uplift = mean(samples, "uplift").unwrap_or_default();
-                (*least, *most) = (least.min(uplift), most.max(uplift));
-            }
+            self.rules.iter().zip(&by_rule).for_each(|(&rule, samples)| self.write(cell, rule, samples, sink));
+            headline.add(&by_rule);
             for ((name, _), count) in MISHAPS.iter().zip(&mut troubled_cells) {
-                *count += u64::from(by_rule.iter().any(|samples| mean(samples, name) > Some(0.0)));
+                *count +=
+                    u64::from(by_rule.iter().filter_map(|samples| sample(samples, name)).any(|mwh| mwh.mean > 0.0));
             }
+            shown.extend((cell < shown_cells).then_some(by_rule));
         }
-        let part =
-            if cells > shown_cells { format!(" in the first {shown_cells} of {cells} cells") } else { "".into() };
-        let keys = self.grid.axes.iter().map(|axis| axis.key.as_str());
-        let header = keys.chain(["rule"]).chain(SHOWN.map(|(_, heading)| heading)).map(String::from).collect();
         let warn = |((name, what), count): (&(&str, &str), u64)| {
             (count > 0).then(|| format!("{what} in {} of {cells}. See {name} in sweep.csv.", counted(count, "cell")))
         };
         Ok(Conclusion {
-            headline: self.headline(&uplifts),
-            tables: vec![Summary { title: format!("Mean $ per day{part}"), header, rows }],
+            headline: headline.text(&self.rules, cells, self.days.days),
+            tables: vec![self.summary(&shown)],
             details: vec![
                 "On a Theorem 2 day, two units at one bus are free to move and offer different prices, so no uniform \
                  price leaves both without a lost opportunity cost (LOC). sweep.csv holds every cell and measure, \

@@ -15,14 +15,20 @@ use crate::study::words::{amount, counted, grouped, listed};
 /// A chart with more points than this has no table.
 const MOST_ROWS: usize = 60;
 
+/// A rule whose curve stays below this share of the highest would look flat beside it.
+const DWARFED: f64 = 0.05;
+
 /// Each measure's name, title and meaning, in the order of the page.
-const MEASURES: [(&str, &str, &str); 18] = [
+const MEASURES: [(&str, &str, &str); 21] = [
+    ("consumer_cost", "Consumer cost", "What consumers bear: energy, forward sales and the operator's deficit."),
+    ("consumer_cost_over_first_rule", "Consumer cost over the first rule's", "The difference on the same days."),
     ("uplift", "Uplift", "What the rule pays generators outside the market."),
     ("loc", "Lost opportunity cost", "What generators give up by following the dispatch, whether or not it is repaid."),
     ("make_whole", "Make-whole payment", "Generators' losses against their offers, whether or not they are repaid."),
     ("generator_profit", "Generator profit", "Revenue and uplift, less true cost and penalties."),
     ("consumer_payment", "Consumer payment", "What demand pays for energy."),
     ("consumer_payment_with_uplift", "Consumer payment with uplift", "What demand pays if it also funds the uplift."),
+    ("forward", "Forward settlement", "What consumers pay units on their forward sales."),
     ("operator_surplus", "Operator surplus", "What the operator keeps. Below zero, it runs a deficit."),
     ("congestion_surplus", "Congestion surplus", "The operator's surplus from price differences between buses."),
     ("ramping_surplus", "Ramping surplus", "The operator's surplus from paying units other than their bus's price."),
@@ -43,6 +49,15 @@ struct Measure {
     /// By facet, rule and point.
     pools: std::collections::BTreeMap<(usize, usize, usize), Pool>,
     is_ever_nonzero: bool,
+}
+
+impl Measure {
+    /// By rule: the size of its largest point.
+    fn peaks(&self, rules: usize) -> Vec<f64> {
+        let mut peaks = vec![0.0_f64; rules];
+        self.pools.iter().for_each(|(&(_, rule, _), pool)| peaks[rule] = peaks[rule].max(pool.mean().y.abs()));
+        peaks
+    }
 }
 
 pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
@@ -72,10 +87,16 @@ pub(super) fn sections(folder: &Folder<'_>) -> Result<Vec<Section>> {
             zeros.push(name.clone());
             continue;
         }
-        let figure = section.show(chart(title, measure, &facets, &rules), meaning)?;
+        let figure = section.show(chart(title, measure, &facets, &rules, |_| true), meaning)?;
         if measure.pools.len() <= MOST_ROWS {
             let (title, header) = (format!("The numbers, in {}", measure.unit), ["setting", "rule", "mean", "band"]);
             figure.with_numbers(&title, &header, numbers(measure, &facets, &names));
+        }
+        let peaks = measure.peaks(rules.len());
+        let least_visible = DWARFED * peaks.iter().copied().fold(0.0, f64::max);
+        if peaks.iter().any(|&peak| peak >= 0.005 && peak < least_visible) {
+            let closer = chart(&format!("{title}, closer"), measure, &facets, &rules, |at| peaks[at] < least_visible);
+            section.show(closer, "The rules that the chart before draws too small to read.")?;
         }
     }
     if !zeros.is_empty() {
@@ -106,11 +127,17 @@ fn read_measures(folder: &Folder<'_>, facets: &[Facet<'_>], rules: &[String]) ->
     Ok(measures)
 }
 
-fn chart(title: &str, measure: &Measure, facets: &[Facet<'_>], rules: &[Rule]) -> Chart {
+fn chart(title: &str, measure: &Measure, facets: &[Facet<'_>], rules: &[Rule], shows: impl Fn(usize) -> bool) -> Chart {
     let traces = |place: usize| {
         let pools = |rule: usize| measure.pools.range((place, rule, 0)..(place, rule + 1, 0));
         let trace = |(at, &rule)| Trace::new(rule, pools(at).map(|(_, pool)| pool.mean()).collect());
-        rules.iter().enumerate().map(trace).filter(|trace| !trace.readings.is_empty()).collect()
+        rules
+            .iter()
+            .enumerate()
+            .filter(|&(at, _)| shows(at))
+            .map(trace)
+            .filter(|trace| !trace.readings.is_empty())
+            .collect()
     };
     let sets: Vec<(String, Vec<Trace>)> = (0..facets.len()).map(|at| (facets[at].title.clone(), traces(at))).collect();
     let y = Scale::over(&measure.unit, sets.iter().flat_map(|(_, traces)| traces), None);
