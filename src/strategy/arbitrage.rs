@@ -48,40 +48,41 @@ impl Strategy for Arbitrage {
 
 /// Some stored energy, each MWh of which is worth the same.
 #[derive(Clone, Copy)]
-struct Block {
+struct Tranche {
     mwh: f64,
     value: f64,
 }
 
 /// The marginal value of stored energy, from the battery's least energy upward. The values fall.
 #[derive(Clone)]
-struct ValueCurve(Vec<Block>);
+struct ValueCurve(Vec<Tranche>);
 
 impl ValueCurve {
     /// The curve an interval earlier, given that interval's chances to add to the store and to take from it.
-    fn before(&self, buying: Block, selling: Block) -> Self {
-        let mut blocks = [&self.0[..], &[buying, selling]].concat();
-        blocks.sort_by(|a, b| b.value.total_cmp(&a.value));
+    fn before(&self, buying: Tranche, selling: Tranche) -> Self {
+        let mut tranches = [&self.0[..], &[buying, selling]].concat();
+        tranches.sort_by(|a, b| b.value.total_cmp(&a.value));
         // The dearest uses can still be met by charging, and the cheapest lie beyond the store's size.
-        Self(Self(blocks).between(buying.mwh, buying.mwh + self.worth_more_than(f64::NEG_INFINITY)).collect())
+        Self(Self(tranches).between(buying.mwh, buying.mwh + self.worth_more_than(f64::NEG_INFINITY)).collect())
     }
 
-    fn between(&self, low_mwh: f64, high_mwh: f64) -> impl Iterator<Item = Block> {
-        let parts = self.0.iter().scan(0.0, move |start: &mut f64, block| {
-            let mwh = (*start + block.mwh).min(high_mwh) - start.max(low_mwh);
-            *start += block.mwh;
-            Some(Block { mwh, ..*block })
+    fn between(&self, low_mwh: f64, high_mwh: f64) -> impl Iterator<Item = Tranche> {
+        let parts = self.0.iter().scan(0.0, move |start: &mut f64, tranche| {
+            let mwh = (*start + tranche.mwh).min(high_mwh) - start.max(low_mwh);
+            *start += tranche.mwh;
+            Some(Tranche { mwh, ..*tranche })
         });
-        parts.filter(|block| block.mwh > NEGLIGIBLE_MWH)
+        parts.filter(|tranche| tranche.mwh > NEGLIGIBLE_MWH)
     }
 
     fn worth_more_than(&self, value: f64) -> f64 {
-        self.0.iter().filter(|block| block.value > value).map(|block| block.mwh).sum()
+        self.0.iter().filter(|tranche| tranche.value > value).map(|tranche| tranche.mwh).sum()
     }
 
     fn mean_value(&self, low_mwh: f64, high_mwh: f64) -> Option<f64> {
-        let mwh: f64 = self.between(low_mwh, high_mwh).map(|block| block.mwh).sum();
-        (mwh > 0.0).then(|| self.between(low_mwh, high_mwh).map(|block| block.value * block.mwh).sum::<f64>() / mwh)
+        let mwh: f64 = self.between(low_mwh, high_mwh).map(|tranche| tranche.mwh).sum();
+        (mwh > 0.0)
+            .then(|| self.between(low_mwh, high_mwh).map(|tranche| tranche.value * tranche.mwh).sum::<f64>() / mwh)
     }
 }
 
@@ -92,15 +93,15 @@ fn adders(unit: &Generator, battery: &Battery, prices: &[f64], hours: f64) -> Ve
     let final_value = battery.stored_value().unwrap_or_default();
     // Both in terms of the energy in the store.
     let buying =
-        |price: f64| Block { mwh: -unit.min_mw() * hours * charge_efficiency, value: price / charge_efficiency };
-    let selling = |price: f64| Block {
+        |price: f64| Tranche { mwh: -unit.min_mw() * hours * charge_efficiency, value: price / charge_efficiency };
+    let selling = |price: f64| Tranche {
         mwh: unit.capacity_mw() * hours / discharge_efficiency,
         value: (price - battery.wear_cost()) * discharge_efficiency,
     };
 
     // 1. Backward from the day's end: what energy is worth after each interval.
     let mut curves =
-        vec![ValueCurve(vec![Block { mwh: battery.energy_mwh() - battery.min_mwh(), value: final_value }])];
+        vec![ValueCurve(vec![Tranche { mwh: battery.energy_mwh() - battery.min_mwh(), value: final_value }])];
     for &price in prices.iter().skip(1).rev() {
         curves.push(curves[curves.len() - 1].before(buying(price), selling(price)));
     }
@@ -110,7 +111,8 @@ fn adders(unit: &Generator, battery: &Battery, prices: &[f64], hours: f64) -> Ve
     let margin = 1e-6 * battery.energy_mwh();
     let (low, high) = Parameter::Adder.domain();
     let adder = |(&price, curve): (&f64, &ValueCurve)| {
-        let (buying, selling) = (buying(price), selling(price));
+        let buying = buying(price);
+        let selling = selling(price);
         let charged = curve.worth_more_than(buying.value).min(held + buying.mwh);
         let discharged = curve.worth_more_than(selling.value.next_down()).max(held - selling.mwh);
         // An adder moves the offer and the bid alike, so it is set for the side that the plan uses.

@@ -27,7 +27,8 @@ fn build(settings: &Settings<'_>) -> Result<Box<dyn Strategy>, SettingError> {
         let (unit, parameter) = StrategySpec::read_key(key).map_err(refuse)?;
         let values = settings.numbers(key)?.unwrap_or_default();
         values.iter().try_for_each(|&value| parameter.check(value)).map_err(refuse)?;
-        let (given, needed) = (values.len(), settings.intervals);
+        let given = values.len();
+        let needed = settings.intervals;
         if given > 1 && !parameter.may_vary() {
             return Err(refuse(format!("{key} is a list. Give one number")));
         }

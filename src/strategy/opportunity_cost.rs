@@ -36,7 +36,8 @@ fn build(settings: &Settings<'_>) -> Result<Box<dyn Strategy>, SettingError> {
 
 /// What one more MW in each interval would have lost the unit later on, through the ramp limits that held it.
 fn later_losses(unit: &Generator, day: &UnitDay<'_>, hours: f64) -> Vec<f64> {
-    let (mw, ramp) = (day.delivered_mw, unit.ramp_mw_per_hour.per_interval(hours));
+    let mw = day.delivered_mw;
+    let ramp = unit.ramp_mw_per_hour.per_interval(hours);
     let mut losses = vec![0.0; mw.len()];
     for next in (1..mw.len()).rev() {
         let step = mw[next] - mw[next - 1];

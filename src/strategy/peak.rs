@@ -6,7 +6,7 @@ use crate::model::{Bid, Parameter};
 pub(super) const KIND: Kind =
     Kind::new("peak", "adds to its offer in the intervals of highest demand", &["adder", "peak_share"], build);
 
-struct Peak {
+struct PeakAdder {
     adder: f64,
     share: f64,
 }
@@ -14,10 +14,10 @@ struct Peak {
 fn build(settings: &Settings<'_>) -> Result<Box<dyn Strategy>, SettingError> {
     let (low, high) = Parameter::Adder.domain();
     let adder = settings.number("adder", 10.0, low..=high)?;
-    Ok(Box::new(Peak { adder, share: settings.number("peak_share", 0.25, 0.0..=1.0)? }))
+    Ok(Box::new(PeakAdder { adder, share: settings.number("peak_share", 0.25, 0.0..=1.0)? }))
 }
 
-impl Strategy for Peak {
+impl Strategy for PeakAdder {
     fn bid(&mut self, morning: &mut Morning<'_>) -> Bid {
         let mut falling = morning.demand_mw().to_vec();
         falling.sort_by(|a, b| b.total_cmp(a));

@@ -26,15 +26,15 @@ struct QLearning {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Memory {
+struct QTable {
     /// By price level, then by bid.
-    table: Vec<Vec<Entry>>,
+    table: Vec<Vec<ActionValue>>,
     prices: Moments,
     level: usize,
 }
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-struct Entry {
+struct ActionValue {
     /// In $.
     value: f64,
     visits: f64,
@@ -50,37 +50,38 @@ fn build(settings: &Settings<'_>) -> Result<Box<dyn Strategy>, SettingError> {
     learner(policy, settings)
 }
 
-impl Memory {
+impl QTable {
     /// The best value at `level`, less the mean of that over the levels.
     ///
     /// The shift changes no best bid. Without it all values would creep up, fastest for the bid played most.
     fn relative_value(&self, level: usize) -> f64 {
-        let best =
-            |row: &Vec<Entry>| row.iter().filter(|entry| entry.visits > 0.0).map(|entry| entry.value).reduce(f64::max);
+        let best = |row: &Vec<ActionValue>| {
+            row.iter().filter(|entry| entry.visits > 0.0).map(|entry| entry.value).reduce(f64::max)
+        };
         let known: Vec<f64> = self.table.iter().filter_map(best).collect();
         best(&self.table[level]).map_or(0.0, |value| value - known.iter().sum::<f64>() / known.len() as f64)
     }
 }
 
 impl Policy for QLearning {
-    type Memory = Memory;
+    type Memory = QTable;
 
-    fn blank_memory(&self, bids: usize) -> Memory {
-        let table = vec![vec![Entry::default(); bids]; LEVEL_EDGES.len() + 1];
-        Memory { table, prices: Moments::default(), level: USUAL }
+    fn blank_memory(&self, bids: usize) -> QTable {
+        let table = vec![vec![ActionValue::default(); bids]; LEVEL_EDGES.len() + 1];
+        QTable { table, prices: Moments::default(), level: USUAL }
     }
 
-    fn choose(&self, memory: &Memory, morning: &mut Morning<'_>) -> usize {
+    fn choose(&self, memory: &QTable, morning: &mut Morning<'_>) -> usize {
         let row = &memory.table[memory.level];
         let exploration = (-memory.prices.count / self.half_life).exp2().max(self.least_exploration);
-        let appeal = |entry: &Entry| if entry.visits == 0.0 { f64::INFINITY } else { entry.value };
+        let appeal = |entry: &ActionValue| if entry.visits == 0.0 { f64::INFINITY } else { entry.value };
         match morning.random() < exploration {
             true => any_of(row.len(), morning.random()),
             false => highest(&row.iter().map(appeal).collect::<Vec<_>>(), morning.random()),
         }
     }
 
-    fn update(&self, memory: &mut Memory, chosen: usize, evening: &Evening<'_>) {
+    fn update(&self, memory: &mut QTable, chosen: usize, evening: &Evening<'_>) {
         memory.prices.add(evening.mean_price);
         let price = memory.prices.in_deviations(evening.mean_price - memory.prices.mean);
         let next_level = LEVEL_EDGES.partition_point(|&edge| edge < price);

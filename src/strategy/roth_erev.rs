@@ -27,7 +27,7 @@ struct RothErev {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Memory {
+struct Reinforcement {
     propensities: Vec<f64>,
     by_bid: Vec<Moments>,
     profits: Moments,
@@ -66,17 +66,17 @@ impl RothErev {
 }
 
 impl Policy for RothErev {
-    type Memory = Memory;
+    type Memory = Reinforcement;
 
-    fn blank_memory(&self, bids: usize) -> Memory {
-        Memory {
+    fn blank_memory(&self, bids: usize) -> Reinforcement {
+        Reinforcement {
             propensities: vec![self.initial_propensity; bids],
             by_bid: vec![Moments::default(); bids],
             profits: Moments::default(),
         }
     }
 
-    fn choose(&self, Memory { propensities, .. }: &Memory, morning: &mut Morning<'_>) -> usize {
+    fn choose(&self, Reinforcement { propensities, .. }: &Reinforcement, morning: &mut Morning<'_>) -> usize {
         let top = propensities.iter().copied().fold(f64::MIN, f64::max);
         let mut total = 0.0;
         let add_weight = |propensity: &f64| {
@@ -88,7 +88,12 @@ impl Policy for RothErev {
         running.partition_point(|&sum| sum <= draw).min(propensities.len() - 1)
     }
 
-    fn update(&self, Memory { propensities, by_bid, profits }: &mut Memory, chosen: usize, evening: &Evening<'_>) {
+    fn update(
+        &self,
+        Reinforcement { propensities, by_bid, profits }: &mut Reinforcement,
+        chosen: usize,
+        evening: &Evening<'_>,
+    ) {
         profits.add(evening.profit);
         by_bid[chosen].add(evening.profit);
         // Measured from any lower mark, the first fair bid would be reinforced until no other was tried.

@@ -218,13 +218,13 @@ fn no_profit_or_price_leads_to_an_invalid_bid() {
 }
 
 /// What each of ten bids earns per MW beyond a steady $400, from the best bid on, and the spread of daily luck.
-type Landscape = ([f64; 10], f64);
+type Rewards = ([f64; 10], f64);
 
 const PEAK: [f64; 10] = [50.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
 const SLOPE_AND_PIT: [f64; 10] = [50.0, 45.0, 40.0, 35.0, 30.0, 25.0, 20.0, 15.0, 10.0, -500.0];
 
 /// The share of days 101 to 120, over 100 seeds, on which a learner plays the best bid.
-fn share_of_planted(spec: &StrategySpec, mw: f64, (bonuses, noise): Landscape) -> f64 {
+fn share_of_planted(spec: &StrategySpec, mw: f64, (bonuses, noise): Rewards) -> f64 {
     let grid: Vec<Bid> = [-0.1, 0.0, 0.1, 0.25, 0.5]
         .into_iter()
         .flat_map(|markup| [0.5, 1.0].map(|share| Bid::truthful().with_markup(markup).with_ramp_share(share)))

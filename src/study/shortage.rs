@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::words::grouped;
+use super::words::{grouped, listed};
+use crate::market::Rule;
 use crate::model::Scenario;
 
 /// A market's shortage price, and the flags that would close the way to it.
@@ -28,7 +29,14 @@ impl ShortagePrice {
         Self { price: scenario.market.shortage_price, remedy }
     }
 
-    pub fn caveat(&self) -> String {
-        format!("This rests on the shortage price of ${}/MWh: {}.", grouped(self.price, 0), self.remedy)
+    /// `rules` has each rule of the headline, and whether its result rests on this price. Absent if none does.
+    pub fn caveat(&self, rules: &[(Rule, bool)]) -> Option<String> {
+        let resting: Vec<String> = rules.iter().filter(|(_, rests)| *rests).map(|(rule, _)| rule.to_string()).collect();
+        let subject = match resting.len() {
+            0 => return None,
+            all if all == rules.len() => "This".into(),
+            _ => format!("Under {} this", listed(&resting)),
+        };
+        Some(format!("{subject} rests on the shortage price of ${}/MWh: {}.", grouped(self.price, 0), self.remedy))
     }
 }

@@ -78,7 +78,8 @@ fn settling(open: &ByView<Vec<Reading>>) -> Result<Section> {
 fn bids(players: &[Player], agents: &Named<ByView<Path>>, varies: bool) -> Result<Section> {
     let mut section = Section::new("The bids, round by round");
     for (index, parameter) in Parameter::ALL.into_iter().enumerate() {
-        let (name, truth) = (parameter.name(), parameter.truthful());
+        let name = parameter.name();
+        let truth = parameter.truthful();
         let distance = |views: &ByView<Path>| {
             extent(views.values().flat_map(|path| &path[index]).map(|reading| (reading.y - truth).abs())).1
         };
@@ -93,7 +94,8 @@ fn bids(players: &[Player], agents: &Named<ByView<Path>>, varies: bool) -> Resul
             sets.extend(views.stances().map(set));
         }
         let all = || sets.iter().flat_map(|(_, traces)| traces);
-        let (x, y) = (Scale::along("Round", all()), Scale::over(&axis_title(name), all(), Some(truth)));
+        let x = Scale::along("Round", all());
+        let y = Scale::over(&axis_title(name), all(), Some(truth));
         let mut chart = line_chart(&format!("Each agent's {name} by round"), &sets, |_| (x.clone(), y.clone()));
         chart.panels.iter_mut().for_each(|panel| panel.add_level("truthful", truth));
         let columns = if sets.len() > shown.len() { 2 } else { chart.columns };

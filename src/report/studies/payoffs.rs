@@ -31,7 +31,8 @@ pub(super) fn section(folder: &Folder<'_>, entrants: &[String]) -> Result<Sectio
     let seats: Vec<String> = folder.option("seats")?;
     let axis = |title, names: &[String]| Scale::of_names(title, names.iter().take(MOST_NAMES).cloned().collect());
     let note = |names: &[String], things, which| shown_note(names.len().min(MOST_NAMES), names.len(), things, which);
-    let (rows, chosen) = (axis("Entrant", entrants), note(entrants, "entrants", "that gain most over all rules"));
+    let rows = axis("Entrant", entrants);
+    let chosen = note(entrants, "entrants", "that gain most over all rules");
     let mut section = Section::new("Payoffs");
 
     if seats.len() > 1 {
@@ -61,7 +62,8 @@ pub(super) fn section(folder: &Folder<'_>, entrants: &[String]) -> Result<Sectio
 
 /// A lineup has one row for each seat, and they stand together.
 fn by_rival(folder: &Folder<'_>, entrants: &[String], seats: usize) -> Result<Gains> {
-    let (mut gains, mut lineup) = (Gains::default(), Vec::new());
+    let mut gains = Gains::default();
+    let mut lineup = Vec::new();
     folder.read("payoffs.csv", ["rule", "entrant", "gain"], |[rule, entrant, gain]| {
         lineup.push((entrant.place_in(entrants)?, gain.optional()?));
         if lineup.len() == seats {

@@ -11,8 +11,9 @@ pub(super) fn conclusion(plan: &EquilibriumPlan, mut games: Vec<(View, GameResul
     // The headline is about price-makers where there are any, as theirs is the market that would really come about.
     let mut by_stance: Vec<&[(View, GameResult)]> = games.chunk_by(|a, b| a.0.stance == b.0.stance).collect();
     let main = by_stance.pop().unwrap_or_default();
-    let caveat = plan.shortage.as_ref().filter(|_| main.iter().any(|(_, game)| game.added_shortage_mwh() > 0.0));
-    let headline: Vec<String> = outcomes(main).into_iter().chain(caveat.map(|price| price.caveat())).collect();
+    let rules: Vec<_> = main.iter().map(|(view, game)| (view.rule, game.added_shortage_mwh() > 0.0)).collect();
+    let caveat = plan.shortage.as_ref().and_then(|price| price.caveat(&rules));
+    let headline: Vec<String> = outcomes(main).into_iter().chain(caveat).collect();
     let mut details: Vec<String> = by_stance.into_iter().filter_map(outcomes).collect();
     details.extend(undercutting(plan, &games));
     details.push(method(plan, &games));

@@ -3,7 +3,7 @@
 use super::conclude::RoundRow;
 use super::plan::EquilibriumPlan;
 use super::rounds::{BestResponseDynamics, History};
-use super::tally::{GameResult, MeanDay, Position, exploitability};
+use super::tally::{GameResult, MeanDay, PlayerState, exploitability};
 use crate::error::Result;
 use crate::model::{AgentId, Bid, Parameter, StrategySpec, TiSlice, TiVec};
 use crate::solver::SolverCounts;
@@ -46,7 +46,7 @@ impl Equilibrium {
         Ok(mean)
     }
 
-    fn log_round(&self, view: View, round: usize, positions: &[Position], sink: &mut dyn Sink) {
+    fn log_round(&self, view: View, round: usize, positions: &[PlayerState], sink: &mut dyn Sink) {
         for (player, position) in self.plan.players.iter().zip(positions) {
             let [markup, adder, slope, ramp_share, capacity_share, spread, energy_share] =
                 Parameter::ALL.map(|parameter| position.bid.constant(parameter));

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::plan::{EquilibriumPlan, Player, most_searches};
-use super::tally::{Ending, Position};
+use super::tally::{Ending, PlayerState};
 use super::undercutting::undercutters;
 use crate::error::Result;
 use crate::model::{AgentId, Bid, StrategySpec, TiSlice, TiVec};
@@ -27,13 +27,13 @@ pub(super) struct BestResponseDynamics<'a> {
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Searches {
     /// By player and everyone's bids.
-    known: BTreeMap<String, Position>,
+    known: BTreeMap<String, PlayerState>,
     pub work: SolverCounts,
 }
 
 pub(super) struct History {
     /// By round, then by player. Round 0 is the start.
-    pub rounds: Vec<Vec<Position>>,
+    pub rounds: Vec<Vec<PlayerState>>,
     pub ending: Ending,
 }
 
@@ -82,12 +82,12 @@ impl<'a> BestResponseDynamics<'a> {
     }
 
     /// Why play stops at the round `now`, if it does.
-    fn ending(&self, earlier: &[Vec<Position>], now: &[Position]) -> Option<Ending> {
-        if !now.iter().any(Position::wants_to_move) {
+    fn ending(&self, earlier: &[Vec<PlayerState>], now: &[PlayerState]) -> Option<Ending> {
+        if !now.iter().any(PlayerState::wants_to_move) {
             return Some(Ending::Converged);
         }
         // A position depends on the bids alone, so bids that come back prove a cycle.
-        let is_same = |then: &Vec<Position>| then.iter().zip(now).all(|(then, now)| then.bid == now.bid);
+        let is_same = |then: &Vec<PlayerState>| then.iter().zip(now).all(|(then, now)| then.bid == now.bid);
         if let Some(since) = earlier.iter().rev().position(is_same) {
             return Some(Ending::Cycle(since + 1));
         }
@@ -97,7 +97,7 @@ impl<'a> BestResponseDynamics<'a> {
         undercutting.or((earlier.len() as u64 == self.plan.rounds).then_some(Ending::BudgetSpent))
     }
 
-    fn positions(&mut self, players: &[usize], bids: &[Bid], sink: &mut dyn Sink) -> Result<Vec<Position>> {
+    fn positions(&mut self, players: &[usize], bids: &[Bid], sink: &mut dyn Sink) -> Result<Vec<PlayerState>> {
         let key = |player: usize| format!("{player} {:?}", bids.iter().map(Bid::to_string).collect::<Vec<_>>());
         let unknown: Vec<usize> =
             players.iter().copied().filter(|&player| !self.searches.known.contains_key(&key(player))).collect();
@@ -122,8 +122,9 @@ impl<'a> BestResponseDynamics<'a> {
         player: &Player,
         bid: &Bid,
         strategies: &TiSlice<AgentId, StrategySpec>,
-    ) -> Result<(Position, SolverCounts)> {
-        let (trial, views) = (Trial::new(self.lab, player.agent, strategies, self.plan.days)?, [self.view]);
+    ) -> Result<(PlayerState, SolverCounts)> {
+        let trial = Trial::new(self.lab, player.agent, strategies, self.plan.days)?;
+        let views = [self.view];
         let now = trial.mean(bid, &views)?[0];
         let (best, score) = if trial.gain_bound(self.view)? == Some(0.0) {
             (Bid::truthful(), trial.mean(&Bid::truthful(), &views)?[0])
@@ -137,6 +138,6 @@ impl<'a> BestResponseDynamics<'a> {
         let (reply, open_gain) =
             if gain > now.rounding().max(score.rounding()) { (best, gain) } else { (bid.clone(), 0.0) };
         let tolerance = self.plan.tolerance.at(now.profit);
-        Ok((Position { bid: bid.clone(), profit: now.profit, reply, open_gain, tolerance }, trial.work()))
+        Ok((PlayerState { bid: bid.clone(), profit: now.profit, reply, open_gain, tolerance }, trial.work()))
     }
 }

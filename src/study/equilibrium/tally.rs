@@ -10,7 +10,7 @@ pub(crate) struct GameResult {
     pub ending: Ending,
     pub rounds: usize,
     /// By player.
-    pub positions: Vec<Position>,
+    pub positions: Vec<PlayerState>,
     pub market: MeanDay,
     pub truthful: MeanDay,
 }
@@ -38,7 +38,7 @@ impl Ending {
 
 /// One player's position, with everyone's bids held.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Position {
+pub(crate) struct PlayerState {
     pub bid: Bid,
     pub profit: f64,
     /// The best reply that a search found, which may be `bid`.
@@ -47,13 +47,13 @@ pub(crate) struct Position {
     pub tolerance: f64,
 }
 
-impl Position {
+impl PlayerState {
     pub fn wants_to_move(&self) -> bool {
         self.open_gain > self.tolerance
     }
 }
 
-pub(super) fn exploitability(round: &[Position]) -> f64 {
+pub(super) fn exploitability(round: &[PlayerState]) -> f64 {
     round.iter().map(|position| position.open_gain).fold(0.0, f64::max)
 }
 

@@ -5,7 +5,7 @@
 //! repeats an earlier one. Play that converges differs in that the open gains shrink.
 
 use super::plan::Player;
-use super::tally::{Position, exploitability};
+use super::tally::{PlayerState, exploitability};
 use crate::model::{Parameter, Scenario};
 
 /// Two rounds are alike if each player's profit and open gain are within this share of the larger of the two.
@@ -18,8 +18,13 @@ const FEWEST_STEPS: f64 = 10_000.0;
 const LEAST_JUMP: f64 = 1e-3;
 
 /// The players whose offers have crept between two rounds that are otherwise alike. Empty if they are not.
-pub(super) fn undercutters(scenario: &Scenario, players: &[Player], then: &[Position], now: &[Position]) -> Vec<usize> {
-    let is_alike = |(then, now): (&Position, &Position)| {
+pub(super) fn undercutters(
+    scenario: &Scenario,
+    players: &[Player],
+    then: &[PlayerState],
+    now: &[PlayerState],
+) -> Vec<usize> {
+    let is_alike = |(then, now): (&PlayerState, &PlayerState)| {
         let room = ALIKE * now.profit.abs().max(now.open_gain) + now.tolerance;
         (now.profit - then.profit).abs() <= room && (now.open_gain - then.open_gain).abs() <= room
     };
@@ -32,7 +37,7 @@ pub(super) fn undercutters(scenario: &Scenario, players: &[Player], then: &[Posi
     (0..players.len()).filter(|&at| has_crept(scenario, &players[at], &then[at], &now[at])).collect()
 }
 
-fn has_crept(scenario: &Scenario, Player { agent, space, .. }: &Player, then: &Position, now: &Position) -> bool {
+fn has_crept(scenario: &Scenario, Player { agent, space, .. }: &Player, then: &PlayerState, now: &PlayerState) -> bool {
     // A buyer gets ahead of its rivals by bidding more.
     let buys = scenario.agents[*agent].units.iter().any(|&unit| scenario.generators[unit].min_mw() < 0.0);
     let falls = space.nearest(&then.bid).into_iter().zip(space.nearest(&now.bid)).map(|(then, now)| then - now);

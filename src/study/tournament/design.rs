@@ -44,7 +44,8 @@ impl TournamentPlan {
             (self.matches, self.market_days) = (vec![size; full_repetitions], cost);
             return Ok(());
         }
-        let (seats, entrants) = (self.seats.len(), self.entrants.len());
+        let seats = self.seats.len();
+        let entrants = self.entrants.len();
         let too_many = repetitions.saturating_mul(seats * entrants) > MAX_MATCHES / 2;
         let sample = if too_many { Err(None) } else { self.fit_sample(repetitions, budget).map_err(Some) };
         sample.map_err(|sample| {

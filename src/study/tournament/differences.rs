@@ -7,7 +7,7 @@ use super::settled::RuleResult;
 use crate::study::Sink;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Measure {
+pub(super) enum Comparison {
     TruthfulConsumerCost,
     SettledConsumerCost,
     /// Settled less truthful, as is the next.
@@ -17,7 +17,7 @@ pub(super) enum Measure {
     Gain(usize),
 }
 
-impl Measure {
+impl Comparison {
     pub fn all(entrants: usize) -> impl Iterator<Item = Self> {
         let market = [
             Self::TruthfulConsumerCost,
@@ -61,13 +61,13 @@ pub(super) fn write(results: &[RuleResult<'_>], sink: &mut dyn Sink) {
     for (at, baseline) in results.iter().enumerate() {
         let plan = baseline.scores.plan;
         for result in &results[at + 1..] {
-            for measure in Measure::all(plan.entrants.len()) {
+            for measure in Comparison::all(plan.entrants.len()) {
                 let Some(difference) = measure.difference(result, baseline) else { continue };
                 DifferenceRow {
                     rule: &result.scores.rule.to_string(),
                     baseline: &baseline.scores.rule.to_string(),
                     measure: measure.name(),
-                    entrant: if let Measure::Gain(entrant) = measure { Some(plan.name(entrant)) } else { None },
+                    entrant: if let Comparison::Gain(entrant) = measure { Some(plan.name(entrant)) } else { None },
                     difference: difference.value,
                     difference_low: difference.low(),
                     difference_high: difference.high(),

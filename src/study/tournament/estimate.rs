@@ -163,7 +163,8 @@ mod tests {
         let weightings = weightings(5);
         let covered = (0..2_000).filter(|_| {
             let mut draw = |mean: f64| [(); 5].map(|()| mean + rng.sample::<f64, _>(StandardNormal));
-            let (gains, costs) = (draw(1.0 / 5.0_f64.sqrt()), draw(100.0));
+            let gains = draw(1.0 / 5.0_f64.sqrt());
+            let costs = draw(100.0);
             let cost =
                 |weights: &Vec<f64>| mean(&costs, weights) + if mean(&gains, weights) > 0.0 { 10.0 } else { 0.0 };
             let replicated: Replicated = weightings.iter().map(cost).collect();

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::entrants::field;
 use super::plan::TournamentLog;
 use super::play::Tournament;
-use super::setup::{DEFAULT_BUDGET, DEFAULT_ENTRANTS, MAX_REPETITIONS, Request, set_up};
+use super::setup::{CheckedOptions, DEFAULT_BUDGET, DEFAULT_ENTRANTS, MAX_REPETITIONS, set_up};
 use crate::error::Result;
 use crate::model::limits::{MAX_DAYS, MAX_MARKET_DAYS};
 use crate::study::Lab;
@@ -54,6 +54,6 @@ impl TournamentOptions {
         check_range("repetitions", repetitions, 1..=MAX_REPETITIONS)?;
         check_range("budget", budget, 1..=MAX_MARKET_DAYS)?;
         let entrants = field(&lab, &self.entrants)?;
-        set_up(&lab, Request { seats: self.seats.clone(), entrants, days, warm_up, repetitions, budget, log })
+        set_up(&lab, CheckedOptions { seats: self.seats.clone(), entrants, days, warm_up, repetitions, budget, log })
     }
 }

@@ -14,7 +14,7 @@ use crate::study::Sample;
 use crate::study::game::beats;
 
 /// One repetition's matches under one rule.
-type Played = BTreeMap<Seating, MatchResult>;
+type RepetitionResults = BTreeMap<Seating, MatchResult>;
 
 /// Everything measured under one rule. Each value in a [`Sample`] is one repetition's.
 pub(super) struct Scores<'a> {
@@ -112,7 +112,7 @@ impl<'a> Scores<'a> {
                 let Some(Tally::BestReplies(path)) = tallies.next() else { return Err(unsound()) };
                 scores.paths.push(path);
             }
-            let mut played = vec![Played::new(); all.len()];
+            let mut played = vec![RepetitionResults::new(); all.len()];
             for seating in plan.seatings(repetition) {
                 let Some(Tally::Match(results)) = tallies.next() else { return Err(unsound()) };
                 for (played, result) in played.iter_mut().zip(results) {
@@ -141,7 +141,7 @@ impl<'a> Scores<'a> {
         }
     }
 
-    fn add_matches(&mut self, played: &Played, batch: usize) {
+    fn add_matches(&mut self, played: &RepetitionResults, batch: usize) {
         let truthful = &played[&self.plan.all_truthful()];
         if let Some(path) = self.paths.last_mut() {
             path.market.excess_on_shortage_days = path.shortage_days.above(truthful).consumer_cost;
@@ -166,7 +166,7 @@ impl<'a> Scores<'a> {
         }
     }
 
-    fn add_gains(&mut self, played: &Played, sets: &[Rivals]) {
+    fn add_gains(&mut self, played: &RepetitionResults, sets: &[Rivals]) {
         let truthful = &played[&self.plan.all_truthful()];
         let profit = |rivals: &Rivals, entrant: usize| played[&rivals.with(entrant)].profits[rivals.seat];
         let in_shortage = |rivals: &Rivals, entrant: usize| {

@@ -33,7 +33,7 @@ fn probes() -> [Bid; 6] {
 
 /// How the probes changed one agent's profit.
 #[derive(Default)]
-struct Response {
+struct ProbeEffects {
     /// How many of them changed it at all.
     effects: usize,
     best_gain: f64,
@@ -54,7 +54,7 @@ pub(super) fn default_seats(lab: &Lab) -> Result<Vec<AgentId>> {
 
     let mut ranked = Vec::new();
     for (&agent, truthful) in candidates.iter().zip(truthful) {
-        let mut response = Response::default();
+        let mut response = ProbeEffects::default();
         for probe in probes() {
             world.hold(agent, &probe);
             let by_rule = || truthful.into_iter();
@@ -66,7 +66,8 @@ pub(super) fn default_seats(lab: &Lab) -> Result<Vec<AgentId>> {
         ranked.push((agent, response));
     }
     // Withholding capacity changes the profit of anyone who runs, so a seat should feel some other lie too.
-    ranked.sort_by_key(|(_, Response { effects, best_gain })| Reverse((*effects > 1, rounded(*best_gain), *effects)));
+    ranked
+        .sort_by_key(|(_, ProbeEffects { effects, best_gain })| Reverse((*effects > 1, rounded(*best_gain), *effects)));
     let matter = ranked.iter().take(count).filter(|(_, response)| response.effects > 0).count();
     Ok(ranked.into_iter().take(matter.max(1)).map(|(agent, _)| agent).collect())
 }

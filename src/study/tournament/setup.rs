@@ -25,7 +25,7 @@ const MOST_DEFAULT_DAYS: u64 = 100;
 const MOST_DEFAULT_ROWS: f64 = 1e6;
 
 /// Options that have passed their checks.
-pub(super) struct Request {
+pub(super) struct CheckedOptions {
     /// Agents by name. If empty, the study chooses.
     pub seats: Vec<String>,
     pub entrants: Vec<Entrant>,
@@ -36,7 +36,7 @@ pub(super) struct Request {
     pub log: Option<TournamentLog>,
 }
 
-pub(super) fn set_up(lab: &Lab, options: Request) -> Result<Tournament> {
+pub(super) fn set_up(lab: &Lab, options: CheckedOptions) -> Result<Tournament> {
     let scenario = &lab.scenario;
     let mut seats = match options.seats.is_empty() {
         true => default_seats(lab).map_err(|error| error.at("choosing the default --seats"))?,

@@ -1,7 +1,7 @@
 //! The tournament's findings in plain words.
 
 use super::cautions::warnings;
-use super::differences::Measure;
+use super::differences::Comparison;
 use super::estimate::{Estimate, IntervalBasis};
 use super::plan::{TRUTHFUL, TournamentLog, TournamentPlan};
 use super::scores::{RankedEntrant, Scores};
@@ -15,8 +15,9 @@ const HALF_CENT: f64 = 0.005;
 pub(super) fn conclusion(plan: &TournamentPlan, results: &[RuleResult<'_>]) -> Conclusion {
     let mut winners: Vec<String> = results.iter().map(|result| winner(&result.scores)).collect();
     let mut headline = cheapest_rule(plan, results).unwrap_or_else(|| std::mem::take(&mut winners).join(" "));
-    if results.iter().any(rests_on_shortage) {
-        headline = format!("{headline} {}", plan.shortage.caveat());
+    let rules: Vec<_> = results.iter().map(|result| (result.scores.rule, rests_on_shortage(result))).collect();
+    if let Some(caveat) = plan.shortage.caveat(&rules) {
+        headline = format!("{headline} {caveat}");
     }
     let mut tables: Vec<Summary> = results.iter().map(|result| leaderboard(&result.scores)).collect();
     if plan.has_consumer_cost() {
@@ -38,8 +39,11 @@ pub(super) fn conclusion(plan: &TournamentPlan, results: &[RuleResult<'_>]) -> C
 
 /// The precision of a column of estimates.
 fn precision<'a>(estimates: impl Iterator<Item = &'a Estimate> + Clone) -> Precision {
-    let uncertain = estimates.clone().filter(|estimate| estimate.basis == IntervalBasis::Repetitions);
-    Precision::of(estimates.map(|estimate| estimate.value), uncertain.filter_map(|estimate| estimate.margin))
+    let is_uncertain = |estimate: &&Estimate| estimate.basis == IntervalBasis::Repetitions;
+    // One figure that is known exactly keeps the digits of all.
+    let all_uncertain = estimates.clone().all(|estimate| is_uncertain(&estimate) || estimate.value.abs() < HALF_CENT);
+    let margins = estimates.clone().filter(is_uncertain).filter_map(|estimate| estimate.margin);
+    Precision::of(estimates.map(|estimate| estimate.value), margins.filter(|_| all_uncertain))
 }
 
 /// Its size in a sentence, as in `$1,200 ± 300`.
@@ -67,8 +71,9 @@ fn cheapest_rule(plan: &TournamentPlan, results: &[RuleResult<'_>]) -> Option<St
     let mut costs: Vec<_> = costs.filter(|_| plan.has_consumer_cost()).collect();
     costs.sort_by(|a, b| (100.0 * a.1).round().total_cmp(&(100.0 * b.1).round()));
     let [(cheapest, _), (next, cost), ..] = costs[..] else { return None };
-    let saving = Measure::SettledConsumerCost.difference(next, cheapest)?;
-    let (cheapest, next) = (cheapest.scores.rule, next.scores.rule);
+    let saving = Comparison::SettledConsumerCost.difference(next, cheapest)?;
+    let cheapest = cheapest.scores.rule;
+    let next = next.scores.rule;
     let among = if costs.len() > 2 { ", the two cheapest rules" } else { "" };
     let amount = dollars_and_margin(saving);
     let share = if cost > saving.value { format!(" ({}%)", percent(saving.value / cost)) } else { String::new() };
@@ -172,17 +177,17 @@ fn scoreboard(plan: &TournamentPlan, results: &[RuleResult<'_>]) -> Summary {
 
 fn differences(result: &RuleResult<'_>, baseline: &RuleResult<'_>) -> Summary {
     let plan = result.scores.plan;
-    let label = |measure: Measure| match measure {
-        Measure::TruthfulConsumerCost => "consumers bear, truthful play".into(),
-        Measure::SettledConsumerCost => "consumers bear, settled play".into(),
-        Measure::ExcessConsumerCost => "consumers bear, settled above truthful".into(),
-        Measure::ExcessProductionCost => "extra production cost".into(),
-        Measure::Gain(entrant) => format!("gain of {}", plan.name(entrant)),
+    let label = |measure: Comparison| match measure {
+        Comparison::TruthfulConsumerCost => "consumers bear, truthful play".into(),
+        Comparison::SettledConsumerCost => "consumers bear, settled play".into(),
+        Comparison::ExcessConsumerCost => "consumers bear, settled above truthful".into(),
+        Comparison::ExcessProductionCost => "extra production cost".into(),
+        Comparison::Gain(entrant) => format!("gain of {}", plan.name(entrant)),
     };
-    let measured = Measure::all(plan.entrants.len()).filter_map(|it| Some((it, it.difference(result, baseline)?)));
-    let lines: Vec<(Measure, Estimate)> = measured.collect();
+    let measured = Comparison::all(plan.entrants.len()).filter_map(|it| Some((it, it.difference(result, baseline)?)));
+    let lines: Vec<(Comparison, Estimate)> = measured.collect();
     let precision = precision(lines.iter().map(|(_, difference)| difference));
-    let row = |(measure, difference): &(Measure, Estimate)| {
+    let row = |(measure, difference): &(Comparison, Estimate)| {
         vec![label(*measure), precision.show(difference.value), interval(difference, precision)]
     };
     Summary {
@@ -227,7 +232,8 @@ fn settled(RuleResult { scores, game, lineups, .. }: &RuleResult<'_>) -> Option<
 }
 
 fn method(plan: &TournamentPlan) -> String {
-    let (entrants, seats) = (counted(plan.entrants.len() as u64, "entrant"), listed(&plan.seats));
+    let entrants = counted(plan.entrants.len() as u64, "entrant");
+    let seats = listed(&plan.seats);
     let design = match plan.sampled_rivals {
         None => format!("all {} lineups", grouped(plan.matches[0] as f64, 0)),
         Some(count) => format!(
@@ -245,7 +251,8 @@ fn method(plan: &TournamentPlan) -> String {
         false => ". Nothing is random, so it was played once and the gains are exact for those days.".into(),
     };
     if plan.days < plan.demand_samples {
-        let (days, samples) = (plan.days, plan.demand_samples);
+        let days = plan.days;
+        let samples = plan.demand_samples;
         text += &format!(" The scores cover {days} of the {samples} demand samples.");
     }
     if plan.log == TournamentLog::Seats {
