@@ -1,5 +1,9 @@
 //! The rulebook, on markets small enough to work by hand.
 
+use std::sync::mpsc::{Sender, channel};
+
+use truebid::{Bid, Evening, Market, Morning, Registry, ScenarioSource, Strategy};
+
 use crate::support::{Sandbox, assert_near, numbers};
 
 /// Cheap is full, and Dear sets the price with 50 MW until Backstop undercuts it.
@@ -65,6 +69,35 @@ fn a_price_takers_forward_is_worked_out_at_the_truthful_prices() {
     sandbox.run("respond m.toml --rulebook typical --agent Dear --rules lmp --try adder=10 --out out");
     let gain = |stance| numbers(&sandbox.rows("out/responses.csv"), &[("stance", stance)], "gain");
     assert_near(&[gain("price-taker"), gain("price-maker")].concat(), &[0.0, 100.0], 1e-6);
+}
+
+/// Bids its adders in turn, and passes on what it learns.
+struct Reporter(Vec<f64>, Sender<(f64, bool)>);
+
+impl Strategy for Reporter {
+    fn bid(&mut self, _: &mut Morning<'_>) -> Bid {
+        Bid::truthful().with_adder(self.0.remove(0))
+    }
+
+    fn remembers(&self) -> bool {
+        true
+    }
+
+    fn learn(&mut self, evening: &Evening<'_>) {
+        self.1.send((evening.profit, evening.mitigated)).unwrap();
+    }
+}
+
+#[test]
+fn a_learner_is_rewarded_net_of_its_forward_sales_and_told_of_mitigation() {
+    let scenario = ScenarioSource::toml("m", MARKET).rulebook("typical").load(&Registry::default()).unwrap();
+    let (mut market, (sender, lessons)) = (Market::new(scenario, "lmp", 1, Registry::default()).unwrap(), channel());
+    market.seat("Dear", Box::new(Reporter(vec![10.0, 500.0], sender))).unwrap();
+    for (day, profit, mitigated) in [(1, 100.0, false), (2, 0.0, true)] {
+        market.play(day).unwrap();
+        let lesson = lessons.try_recv().unwrap();
+        assert!((lesson.0 - profit).abs() < 1e-6 && lesson.1 == mitigated, "day {day}: {lesson:?}");
+    }
 }
 
 #[test]

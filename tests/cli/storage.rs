@@ -1,5 +1,7 @@
 //! Batteries and flexible loads, on markets small enough to work by hand.
 
+use truebid::{ClearedWindow, Experiment, IntervalPrices, Registry, RunOptions};
+
 use crate::support::{Sandbox, assert_near, numbers};
 
 const EVERY_SCHEME: &str = "lmp,tlmp,pab,pmp,cmp,mlmp,cimp,frp";
@@ -60,6 +62,23 @@ fn every_scheme_prices_a_battery() {
     assert_near(&column(&sandbox, "profits", "B", "profit"), &profits, 0.05);
     let under_frp = numbers(&sandbox.rows("out/profits.csv"), &[("generator", "B"), ("rule", "frp")], "loc");
     assert_near(&under_frp, &[280.0], 1e-6);
+}
+
+#[test]
+fn a_scheme_from_outside_sees_enough_to_price_a_battery_as_tlmp_does() {
+    let price = |window: &ClearedWindow<'_>| {
+        let mut prices = IntervalPrices::uniform(window, |bus| window.lmp(bus, 0));
+        let mut charge = prices.unit.clone();
+        for (unit, plan) in (0..window.units()).filter_map(|unit| Some((unit, window.battery(unit, 0)?))) {
+            prices.unit[unit] -= plan.energy_price / plan.discharge_efficiency;
+            charge[unit] -= plan.energy_price * plan.charge_efficiency;
+        }
+        Ok(prices.with_charge(charge))
+    };
+    let registry = Registry::default().with_scheme("mine", "", price).unwrap();
+    let results =
+        Experiment::new("battery-misled").registry(registry).rules(["mine"]).run(RunOptions::default()).unwrap();
+    assert_near(&results.table("profits").unwrap().numbers("revenue").unwrap()[2..], &[28.8], 1e-6);
 }
 
 #[test]

@@ -67,9 +67,9 @@ pub(crate) struct VerifyPlan {
     /// What the rulebook leaves out of each claim.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     out_of_scope: Vec<(Claim, String)>,
-    /// Whether random markets include batteries and flexible loads, which once they did not.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    draws_storage: bool,
+    /// False in the plan of a release whose random markets, search and tallies differ, which must not be resumed.
+    #[serde(default)]
+    audits_storage: bool,
 }
 
 /// One claim over all cases.
@@ -91,16 +91,15 @@ impl VerifyPlan {
         let searched = candidates * truthfulness::views(&lab.rules, truthfulness::COVERED).len() as u64;
         let mut out_of_scope = out_of_scope(&lab.scenario.rulebook);
         out_of_scope.retain(|(claim, _)| claims.contains(claim));
-        let (rules, draws_storage) = (lab.rules.clone(), matches!(cases, Cases::Random(_)));
         Self {
             cases,
             claims,
-            rules,
+            rules: lab.rules.clone(),
             solver: lab.method,
             effort,
             days_per_case: 3 + searched,
             out_of_scope,
-            draws_storage,
+            audits_storage: true,
         }
     }
 
