@@ -1,7 +1,7 @@
 //! The fast path's stages: search for an optimum, select the canonical one, check.
 
 use super::active_set::ascent::{Ascent, Context};
-use super::active_set::constraints::{Constraint, Kind};
+use super::active_set::constraint::{Constraint, Kind};
 use super::active_set::search::Search;
 use super::active_set::split::{SplitWindow, join_batteries};
 use super::budget::Budget;

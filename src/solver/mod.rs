@@ -11,6 +11,8 @@ mod budget;
 mod canonical;
 mod counts;
 mod fast_path;
+#[cfg(test)]
+mod fast_tests;
 mod general;
 #[cfg(test)]
 mod handover_tests;

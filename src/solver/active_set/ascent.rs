@@ -6,9 +6,12 @@
 //! limit joins the working set only once it is broken.
 
 use super::basis::Basis;
-use super::constraints::Constraint;
-use super::line_search::{LineSearch, Outset, Stop};
+use super::broken_limits::{BrokenLimits, Dispatch};
+use super::constraint::Constraint;
+use super::constraints::FEW_CONSTRAINTS;
+use super::line_search::{LineSearch, Outset, Stop, Stride};
 use super::output_step::OutputStep;
+use super::progress::{Progress, Remedy};
 use super::schedules::Schedules;
 use super::split::BatteryLimits;
 use super::working_set::WorkingSet;
@@ -19,9 +22,6 @@ use crate::solver::problem::failure::{Failure, Stage};
 use crate::solver::problem::grid::Grid;
 use crate::solver::problem::tolerance::{DRIFT, PowerTolerance, PriceTolerance, largest_size, max};
 use crate::solver::problem::window::Window;
-
-/// Up to this many constraints, all rays are followed at once. With more, one at a time keeps each step local.
-pub(crate) const FEW_CONSTRAINTS: usize = 12;
 
 /// What every stage of one solve works with.
 pub(crate) struct Context<'a> {
@@ -54,11 +54,10 @@ pub(crate) struct Ascent {
     changes: Vec<f64>,
     /// Limits let go during a stall.
     released: Vec<Constraint>,
-    broken: Vec<Constraint>,
+    broken: BrokenLimits,
     /// Since the search began.
     steps: usize,
-    /// Since the prices last moved.
-    steps_in_place: usize,
+    progress: Progress,
 }
 
 impl Ascent {
@@ -105,18 +104,18 @@ impl Ascent {
         let mut tolerance = context.tolerance.residual;
         let mut ties_met = 0;
         let mut refinements = 0;
-        let mut newton_steps = 0;
-        self.steps_in_place = 0;
+
+        self.progress = Progress::default();
         self.released.clear();
         loop {
             // 1. Read the blocks that the last step changed.
             self.steps += 1;
-            self.steps_in_place += 1;
+
             let changes = self.working.update(window, context.grid, &mut self.schedules, context.budget)?;
             let operations = self.working.factors.take_operations() + self.working.constraints.take_operations();
             context.budget.spend(1_000 + operations)?;
             let size = self.working.constraints.count() + self.released.len();
-            let is_stalled = self.steps_in_place > 20 + 3 * size + 2 * window.len * window.batteries.len();
+            let is_stalled = self.progress.steps_in_place > 40 + 2 * size + 2 * window.len * window.batteries.len();
             ties_met += self.working.factors.dependent_count();
             if on_ties == OnTies::GiveUp && self.is_slowed_by_ties(window, ties_met, size) {
                 return Ok(Outcome::Tied);
@@ -126,11 +125,16 @@ impl Ascent {
             let WorkingSet { factors, constraints, .. } = &mut self.working;
             let direction =
                 factors.direction(&constraints.residuals, tolerance, size <= FEW_CONSTRAINTS, &mut self.changes);
-            // With exact factors, one Newton step among the same blocks is enough.
-            newton_steps = if direction == Direction::Newton && changes == 0 { newton_steps + 1 } else { 0 };
-            if newton_steps == 2 {
-                factors.invalidate();
-                continue;
+            match self.progress.note(direction, changes, factors.ray_count()) {
+                Remedy::None => {}
+                Remedy::Refactorise => {
+                    factors.invalidate();
+                    continue;
+                }
+                Remedy::RetestRays => {
+                    factors.retest_rays();
+                    continue;
+                }
             }
             let is_met = match direction {
                 _ if is_stalled => self.step_in_stall(window, context, direction)?,
@@ -138,20 +142,26 @@ impl Ascent {
                     self.plan_outputs(window, context, None)?;
                     self.outputs.take(window, &mut self.schedules, &mut self.working, context.tolerance.residual)
                 }
-                Direction::Ray | Direction::Newton => self.move_prices(window, context, false)?,
+                Direction::Ray | Direction::Newton => {
+                    let stride = if self.progress.is_circling { Stride::Short } else { Stride::Long };
+                    self.move_prices(window, context, stride)?
+                }
             };
             if !is_met {
                 continue;
             }
 
             // 3. Add the limits that the dispatch breaks.
-            if self.add_broken_limits(window, context) {
+            if self.add_broken_limits(window, context)? {
                 continue;
             }
 
             // 4. Stop, unless the residuals show that rounding has built up.
             let constraints = &mut self.working.constraints;
-            constraints.measure(window, context.grid, &mut self.schedules);
+            match constraints.has_only_balances(window) {
+                true => constraints.update_residuals(window, context.grid, &mut self.schedules),
+                false => constraints.measure(window, context.grid, &mut self.schedules),
+            }
             if refinements == 3 || largest_size(&constraints.residuals) <= 3.0 * context.tolerance.residual {
                 if self.steps > 50 {
                     self.correct_prices(window, context)?;
@@ -174,7 +184,7 @@ impl Ascent {
 
     fn is_slowed_by_ties(&self, window: &Window, ties_met: usize, size: usize) -> bool {
         self.steps > 5 && ties_met > 50 + 20 * size && self.has_many_ties(window)
-            || self.steps_in_place > 60 + size / 2 + 2 * window.len * window.batteries.len()
+            || self.progress.steps_in_place > 30 + size / 2 + 2 * window.len * window.batteries.len()
     }
 
     /// Plans how the flat blocks make up the residuals, or only `part` of them.
@@ -184,9 +194,6 @@ impl Ascent {
         context: &mut Context<'_>,
         part: Option<&[f64]>,
     ) -> Result<(), Failure> {
-        if self.working.factors.independent_count() == 0 {
-            return Ok(());
-        }
         let residuals = std::mem::take(&mut self.working.constraints.residuals);
         let target = part.unwrap_or(&residuals);
         let operations =
@@ -216,11 +223,11 @@ impl Ascent {
             return Ok(went_all_the_way);
         }
         working.constraints.update_residuals(window, context.grid, schedules);
-        self.move_prices(window, context, true)
+        self.move_prices(window, context, Stride::Stalled)
     }
 
     /// Moves the prices along `changes`. Returns whether the constraints are as nearly met as they can be.
-    fn move_prices(&mut self, window: &Window, context: &mut Context<'_>, is_stalled: bool) -> Result<bool, Failure> {
+    fn move_prices(&mut self, window: &Window, context: &mut Context<'_>, stride: Stride) -> Result<bool, Failure> {
         // 1. A limit's price may fall to zero, and no further.
         let changes = &self.changes;
         let constraints = &mut self.working.constraints;
@@ -228,9 +235,8 @@ impl Ascent {
         let mut limit = f64::INFINITY;
         let mut spent_row = 0;
         for (row, constraint) in constraints.iter().filter(|(_, constraint)| !constraint.is_equality) {
-            let time = max(-constraint.price / changes[row], 0.0);
-            if constraint.side * changes[row] < -DRIFT * scale && time < limit {
-                (limit, spent_row) = (time, row);
+            if constraint.side * changes[row] < -DRIFT * scale && max(-constraint.price / changes[row], 0.0) < limit {
+                (limit, spent_row) = (max(-constraint.price / changes[row], 0.0), row);
             }
         }
 
@@ -239,7 +245,7 @@ impl Ascent {
             (0.0, Stop::Limit)
         } else {
             self.search.reach = constraints.spread(window, context.grid, changes, &mut self.search.rates);
-            let outset = Outset { slope: dot(changes, &constraints.residuals), limit, scale, jumps: !is_stalled };
+            let outset = Outset { slope: dot(changes, &constraints.residuals), limit, scale, stride };
             let ending = self.search.run(window, &mut self.schedules, &self.working, outset, context.budget)?;
             if self.search.drift > DRIFT * scale && self.working.factors.updates() > Some(0) {
                 self.working.factors.invalidate();
@@ -252,13 +258,13 @@ impl Ascent {
             largest_price = max(largest_price, constraint.price.abs());
         }
         if stop == Stop::Peak || time * scale > PriceTolerance::new(&[largest_price]).stationary {
-            self.steps_in_place = 0;
+            self.progress.note_move();
             self.released.clear();
         }
 
         match stop {
             Stop::Limit => {
-                let spent = self.working.remove_constraint(window, spent_row).filter(|_| is_stalled);
+                let spent = self.working.remove_constraint(window, spent_row).filter(|_| stride == Stride::Stalled);
                 self.released.extend(spent.map(|constraint| Constraint { price: 0.0, ..constraint }));
             }
             Stop::Unbounded if largest_size(&self.working.constraints.residuals) <= context.tolerance.tight => {
@@ -276,15 +282,20 @@ impl Ascent {
     }
 
     /// Returns whether there were any.
-    fn add_broken_limits(&mut self, window: &Window, context: &mut Context<'_>) -> bool {
+    fn add_broken_limits(&mut self, window: &Window, context: &mut Context<'_>) -> Result<bool, Failure> {
+        if context.grid.lines.is_empty() && context.batteries.is_empty() {
+            return Ok(false);
+        }
         let tolerance = 10.0 * context.tolerance.residual;
-        self.broken.clear();
-        self.working.constraints.find_broken(window, context.grid, &self.schedules, tolerance, &mut self.broken);
-        for &limit in &self.broken {
+        let dispatch = Dispatch { window, schedules: &self.schedules, held: &self.working.constraints, tolerance };
+        self.broken.find(&dispatch, context.grid, context.batteries);
+        context.budget.spend(40 * window.len * (context.grid.network.lines.len() + context.batteries.len()))?;
+        for &limit in &self.broken.found {
             self.released.retain(|released| !released.is_same_as(&limit));
             self.working.add_constraint(window, context.grid, &mut self.schedules, limit);
+            context.budget.spend(self.working.factors.take_operations())?;
         }
-        !self.broken.is_empty()
+        Ok(!self.broken.found.is_empty())
     }
 
     /// Moves the prices back onto the offers of the flat blocks, from which rounding or smoothing has taken them.
@@ -295,7 +306,7 @@ impl Ascent {
         let WorkingSet { factors, blocks, .. } = &mut self.working;
         let shortfall = |column: ColumnId| {
             let block = &blocks[column.index()];
-            let prices = &schedules.prices[schedules.sites[block.device] * window.len..];
+            let prices = schedules.sites[block.device].of(window, &schedules.prices);
             -Basis::new(window, block.device, &mut schedules.variables).gain(block.span.clone(), prices)
         };
         factors.with_products(shortfall, &mut self.changes);

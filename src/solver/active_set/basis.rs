@@ -121,10 +121,10 @@ pub(crate) struct Basis<'a> {
 }
 
 impl<'a> Basis<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(window: &'a Window, device: usize, variables: &'a mut [Variable]) -> Self {
-        let span = window.span(device);
-        Self { window, offers: &window.offers[span.clone()], variables: &mut variables[span] }
+        let (first, len) = (device * window.len, window.len);
+        Self { window, offers: &window.offers[first..][..len], variables: &mut variables[first..][..len] }
     }
 
     /// Starts from the feasible schedule that follows `guess` most closely, interval by interval.

@@ -1,76 +1,16 @@
-//! The constraints that the search prices, and what each still lacks.
-//!
-//! Each inequality reads `side·(flow − bound) ≤ 0`, for a *flow* that is linear in the outputs. Its
-//! price has the sign of `side`, and lowers a device's price by the device's share in that flow.
+//! The constraints that the search prices: how they meet the devices, and what each still lacks.
 
 use std::ops::Range;
 
-use super::schedules::{Schedules, Stretch, battery_site, hull, site_count};
-use super::split::{BatteryLimits, charger};
+use super::constraint::{Constraint, Kind};
+use super::schedules::{BatteryHalf, Schedules, Site, Stretch, hull};
+use super::split::BatteryLimits;
 use crate::solver::linalg::dense::{add_scaled, dot, evaluate, zeroed};
 use crate::solver::problem::grid::Grid;
 use crate::solver::problem::window::Window;
 
-/// How many overloaded lines of one interval join at a time. Relieving a few relieves many of the rest.
-const LINES_AT_ONCE: usize = 4;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Kind {
-    Balance,
-    /// One of the grid's limited lines.
-    Line(usize),
-    /// A battery's energy at the interval's end. The flow is all that has left the store, per hour
-    /// of one interval, so side +1 is empty and −1 full.
-    Energy(usize),
-    /// A battery's charge and discharge share one interval. The flow is in MW of the smaller limit.
-    Power(usize),
-}
-
-impl Kind {
-    #[inline]
-    pub fn battery(self) -> Option<usize> {
-        match self {
-            Self::Balance | Self::Line(_) => None,
-            Self::Energy(battery) | Self::Power(battery) => Some(battery),
-        }
-    }
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Constraint {
-    pub interval: usize,
-    pub kind: Kind,
-    /// +1 at the upper bound and −1 at the lower.
-    pub side: f64,
-    /// Whether the price may take either sign.
-    pub is_equality: bool,
-    pub price: f64,
-}
-
-impl Constraint {
-    pub fn balance(interval: usize, price: f64) -> Self {
-        Self { interval, kind: Kind::Balance, side: 0.0, is_equality: true, price }
-    }
-
-    pub fn limit(interval: usize, kind: Kind, side: f64, price: f64) -> Self {
-        Self { interval, kind, side, is_equality: false, price }
-    }
-
-    /// Sorts interval by interval and then battery by battery, which keeps the factors sparse.
-    pub fn order(&self) -> (Option<usize>, usize, Kind) {
-        (self.kind.battery(), self.interval, self.kind)
-    }
-
-    pub fn is_same_as(&self, other: &Self) -> bool {
-        self.interval == other.interval && self.kind == other.kind
-    }
-
-    /// Its interval, or past the intervals its battery.
-    #[inline]
-    fn group(&self, window: &Window) -> usize {
-        self.kind.battery().map_or(self.interval, |battery| window.len + battery)
-    }
-}
+/// Up to this many, a step is so cheap that keeping it local, or choosing it well, does not pay.
+pub(crate) const FEW_CONSTRAINTS: usize = 12;
 
 /// The constraints in the working set. Each keeps its *row* of the linear system while it stays.
 #[derive(Debug, Default)]
@@ -85,7 +25,6 @@ pub(crate) struct Constraints {
     /// The injections that the residuals were worked out from.
     measured_net: Vec<f64>,
     changes: Vec<(usize, f64)>,
-    overloads: Vec<(f64, Constraint)>,
     by_row: Vec<f64>,
     by_bus: Vec<f64>,
     /// Multiplications since it was last taken.
@@ -94,6 +33,7 @@ pub(crate) struct Constraints {
 
 impl Constraints {
     pub fn reset(&mut self, window: &Window, grid: &mut Grid, batteries: &[BatteryLimits], constraints: &[Constraint]) {
+        self.operations = 0;
         self.residuals.clear();
         self.batteries.clear();
         self.batteries.extend_from_slice(batteries);
@@ -135,6 +75,12 @@ impl Constraints {
         self.rows.len() - self.vacant.len()
     }
 
+    /// Whether there has never been a limit, as in most windows. The rows are then the balanced intervals in order.
+    #[inline(always)]
+    pub fn has_only_balances(&self, window: &Window) -> bool {
+        self.rows.len() == window.balanced.len()
+    }
+
     /// One past the last row.
     pub fn extent(&self) -> usize {
         self.rows.len()
@@ -162,9 +108,9 @@ impl Constraints {
 
     /// How much of a constraint's price reaches a block at `site`, summed over the block's intervals.
     #[inline]
-    pub fn weight(&self, constraint: &Constraint, window: &Window, grid: &Grid, site: usize, block: &Stretch) -> f64 {
+    pub fn weight(&self, constraint: &Constraint, window: &Window, grid: &Grid, site: Site, block: &Stretch) -> f64 {
         let covers = block.span.contains(&constraint.interval);
-        let half = |battery: usize| site.checked_sub(battery_site(window, battery)).filter(|&half| half < 2);
+        let half = |battery: usize| site.battery(window).filter(|own| own.battery == battery).map(|own| own.half);
         match constraint.kind {
             Kind::Balance if covers => 1.0,
             Kind::Line(line) if covers => -grid.factors(line)[window.devices[block.device].bus],
@@ -191,19 +137,24 @@ impl Constraints {
             }
             Kind::Energy(battery) => {
                 let limits = &self.batteries[battery];
-                let drawn = (0..=interval).map(|at| battery_flow(window, schedules, battery, at, limits.energy_shares));
+                let drawn = (0..=interval).map(|at| schedules.battery_flow(window, battery, at, limits.energy_shares));
                 drawn.sum::<f64>() - limits.energy_bound(side)
             }
             Kind::Power(battery) => {
                 let limits = &self.batteries[battery];
-                battery_flow(window, schedules, battery, interval, limits.power_shares) - limits.power_bound
+                schedules.battery_flow(window, battery, interval, limits.power_shares) - limits.power_bound
             }
         }
     }
 
     /// Appends how a block at `site` enters each row.
     #[inline]
-    pub fn column(&self, window: &Window, grid: &Grid, site: usize, block: &Stretch, terms: &mut Vec<(usize, f64)>) {
+    pub fn column(&self, window: &Window, grid: &Grid, site: Site, block: &Stretch, terms: &mut Vec<(usize, f64)>) {
+        if self.has_only_balances(window) {
+            let first = window.balanced.start;
+            return (block.span.start.max(first)..block.span.end)
+                .for_each(|interval| terms.push((interval - first, 1.0)));
+        }
         let bus = window.devices[block.device].bus;
         for interval in block.span.clone() {
             for (row, constraint) in self.of_group(interval) {
@@ -213,8 +164,8 @@ impl Constraints {
                 }
             }
         }
-        if let Some(past_buses) = site.checked_sub(window.buses) {
-            let own = self.of_group(window.len + past_buses / 2);
+        if let Some(BatteryHalf { battery, .. }) = site.battery(window) {
+            let own = self.of_group(window.len + battery);
             terms.extend(
                 own.map(|(row, each)| (row, self.weight(each, window, grid, site, block))).filter(|term| term.1 != 0.0),
             );
@@ -236,7 +187,7 @@ impl Constraints {
         let mut prices = std::mem::take(&mut self.by_row);
         prices.clear();
         prices.extend(self.rows.iter().map(|slot| slot.map_or(0.0, |constraint| constraint.price)));
-        zeroed(by_site, site_count(window) * window.len);
+        zeroed(by_site, Site::count(window) * window.len);
         self.spread(window, grid, &prices, by_site);
         self.by_row = prices;
     }
@@ -246,6 +197,14 @@ impl Constraints {
     pub fn spread(&mut self, window: &Window, grid: &Grid, values: &[f64], by_site: &mut [f64]) -> Range<usize> {
         let len = window.len;
         let mut reach = 0..0;
+        if self.has_only_balances(window) {
+            for (interval, &value) in window.balanced.clone().zip(values).filter(|&(_, &value)| value != 0.0) {
+                by_site[interval..].iter_mut().step_by(len).for_each(|slot| *slot = value);
+                reach = hull(&reach, &(interval..interval + 1));
+            }
+            self.operations += 2 * Site::count(window) * reach.len();
+            return reach;
+        }
         let mut by_bus = std::mem::take(&mut self.by_bus);
         for interval in 0..len {
             let mut uniform = 0.0;
@@ -271,10 +230,23 @@ impl Constraints {
             self.operations += (lines + 4) * window.buses;
         }
         self.by_bus = by_bus;
+        self.operations += 8 * (self.rows.len() + window.batteries.len() * reach.len());
+        self.spread_to_batteries(window, values, reach, by_site)
+    }
 
-        let bus_reach = reach.clone();
+    /// Fills the batteries' sites from their buses, which are zero outside `bus_reach`. Returns the reach of both.
+    fn spread_to_batteries(
+        &self,
+        window: &Window,
+        values: &[f64],
+        bus_reach: Range<usize>,
+        by_site: &mut [f64],
+    ) -> Range<usize> {
+        let len = window.len;
+        let mut reach = bus_reach.clone();
         for (index, battery) in window.batteries.iter().enumerate() {
-            let (buses, own) = by_site.split_at_mut(battery_site(window, index) * len);
+            let (buses, own) =
+                by_site.split_at_mut(Site::of_battery(window, BatteryHalf { battery: index, half: 0 }).index() * len);
             let (discharge, charge) = own[..2 * len].split_at_mut(len);
             let mut last = None;
             // First each interval's own energy price, kept in `discharge` until it is summed.
@@ -311,14 +283,12 @@ impl Constraints {
                 }
             }
         }
-        self.operations += 8 * (self.rows.len() + window.batteries.len() * reach.len());
         reach
     }
 
     /// Works out every residual afresh.
     pub fn measure(&mut self, window: &Window, grid: &Grid, schedules: &mut Schedules) {
         self.residuals.resize(self.residuals.len().max(self.rows.len()), 0.0);
-        self.residuals.fill(0.0);
         for (row, slot) in self.rows.iter().enumerate() {
             self.residuals[row] = slot.as_ref().map_or(0.0, |each| self.residual(each, window, grid, schedules));
         }
@@ -329,8 +299,18 @@ impl Constraints {
     }
 
     /// Brings the residuals up to date with the outputs that have moved.
+    #[inline]
     pub fn update_residuals(&mut self, window: &Window, grid: &Grid, schedules: &mut Schedules) {
-        for interval in std::mem::take(&mut schedules.moved_intervals) {
+        let moved = std::mem::take(&mut schedules.moved_intervals);
+        if self.has_only_balances(window) {
+            for interval in moved.start.max(window.balanced.start)..moved.end {
+                let net = &schedules.net[interval * window.buses..][..window.buses];
+                self.residuals[interval - window.balanced.start] = -net.iter().sum::<f64>();
+            }
+            self.operations += 2 * window.buses * moved.len();
+            return schedules.moved_batteries.clear();
+        }
+        for interval in moved {
             let buses = interval * window.buses..(interval + 1) * window.buses;
             self.changes.clear();
             for (bus, (now, then)) in schedules.net[buses.clone()].iter().zip(&mut self.measured_net[buses]).enumerate()
@@ -355,73 +335,6 @@ impl Constraints {
                 self.residuals[row] = self.rows[row].map_or(0.0, |each| self.residual(&each, window, grid, schedules));
                 self.operations += 4 * window.len;
             }
-        }
-    }
-
-    /// Appends limits that are not here and are broken by more than `tolerance`: the worst lines of
-    /// each interval, and the worst energy limit and every power limit of each battery.
-    pub fn find_broken(
-        &mut self,
-        window: &Window,
-        grid: &mut Grid,
-        schedules: &Schedules,
-        tolerance: f64,
-        broken: &mut Vec<Constraint>,
-    ) {
-        for interval in if grid.lines.is_empty() { 0..0 } else { window.limited.clone() } {
-            let net = &schedules.net[interval * window.buses..];
-            let flows = grid.flows(|bus| net[bus]).enumerate();
-            self.overloads.clear();
-            self.overloads.extend(flows.filter(|(_, (line, flow))| flow.abs() - line.limit > tolerance).map(
-                |(index, (line, flow))| {
-                    (flow.abs() - line.limit, Constraint::limit(interval, Kind::Line(index), flow.signum(), 0.0))
-                },
-            ));
-            self.overloads.sort_by(|a, b| b.0.total_cmp(&a.0));
-            let new =
-                self.overloads.iter().map(|overload| overload.1).filter(|limit| self.find(window, limit).is_none());
-            broken.extend(new.take(LINES_AT_ONCE));
-            self.operations += 40 * grid.network.lines.len();
-        }
-        for battery in 0..window.batteries.len() {
-            let limits = self.batteries[battery];
-            let mut worst = Worst { excess: tolerance, constraint: None };
-            let mut drawn = 0.0;
-            for at in 0..window.battery_len() {
-                drawn += battery_flow(window, schedules, battery, at, limits.energy_shares);
-                for side in [1.0, -1.0] {
-                    let limit = || Constraint::limit(at, Kind::Energy(battery), side, 0.0);
-                    worst.consider(side * (drawn - limits.energy_bound(side)), limit, self, window);
-                }
-                let mut power = Worst { excess: tolerance, constraint: None };
-                let limit = || Constraint::limit(at, Kind::Power(battery), 1.0, 0.0);
-                let used = battery_flow(window, schedules, battery, at, limits.power_shares);
-                power.consider(used - limits.power_bound, limit, self, window);
-                broken.extend(power.constraint);
-            }
-            broken.extend(worst.constraint);
-            self.operations += 40 * window.len;
-        }
-    }
-}
-
-#[inline]
-fn battery_flow(window: &Window, schedules: &Schedules, battery: usize, interval: usize, shares: [f64; 2]) -> f64 {
-    let output = |device: usize| schedules.variables[device * window.len + interval].mw;
-    shares[0] * output(window.batteries[battery].device) + shares[1] * output(charger(window, battery))
-}
-
-/// The most broken limit so far that is not in the working set.
-struct Worst {
-    excess: f64,
-    constraint: Option<Constraint>,
-}
-
-impl Worst {
-    #[inline(always)]
-    fn consider(&mut self, excess: f64, limit: impl Fn() -> Constraint, held: &Constraints, window: &Window) {
-        if excess > self.excess && held.find(window, &limit()).is_none() {
-            *self = Self { excess, constraint: Some(limit()) };
         }
     }
 }

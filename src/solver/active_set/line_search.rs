@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::basis::{Basis, Pivot, block_at, block_start};
-use super::schedules::{Schedules, Stretch, hull, site_count};
+use super::schedules::{Schedules, Site, Stretch, hull};
 use super::working_set::WorkingSet;
 use crate::solver::budget::Budget;
 use crate::solver::linalg::dense::{add_scaled, zeroed};
@@ -33,6 +33,18 @@ pub(crate) enum Stop {
     Unbounded,
 }
 
+/// How far a step of the prices may go.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Stride {
+    /// Past any number of flat offers, whose blocks jump.
+    #[default]
+    Long,
+    /// To the first, as in the textbook simplex method. No marginal block is lost on the way.
+    Short,
+    /// To the first whose block has room to move.
+    Stalled,
+}
+
 /// What is known of the objective along the direction.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Outset {
@@ -42,8 +54,7 @@ pub(crate) struct Outset {
     pub limit: f64,
     /// The largest rate of any constraint's price.
     pub scale: f64,
-    /// Whether flat blocks jump as the prices pass their offers. If not, the first one ends the search.
-    pub jumps: bool,
+    pub stride: Stride,
 }
 
 /// What one device is doing during the search.
@@ -85,8 +96,9 @@ pub(crate) struct LineSearch {
 
 impl LineSearch {
     pub fn reset(&mut self, window: &Window) {
-        zeroed(&mut self.rates, site_count(window) * window.len);
-        self.fastest.resize(site_count(window), 0.0);
+        self.visits = 0;
+        zeroed(&mut self.rates, Site::count(window) * window.len);
+        self.fastest.resize(Site::count(window), 0.0);
         self.motions.resize(window.devices.len(), Motion::default());
     }
 
@@ -122,7 +134,7 @@ impl LineSearch {
                 schedules.pivoted.push(stretch);
             }
         }
-        if self.is_local(window) {
+        if 4 * self.reach.len() + 4 < window.len {
             for (prices, rates) in
                 schedules.prices.chunks_exact_mut(window.len).zip(self.rates.chunks_exact_mut(window.len))
             {
@@ -139,12 +151,6 @@ impl LineSearch {
         Ok((self.time, stop?))
     }
 
-    /// Whether so few intervals' prices move that it pays to read only those.
-    #[inline]
-    fn is_local(&self, window: &Window) -> bool {
-        4 * self.reach.len() + 4 < window.len
-    }
-
     fn follow_events(
         &mut self,
         window: &Window,
@@ -157,7 +163,7 @@ impl LineSearch {
         let mut events = std::mem::take(&mut self.events).into_vec();
         events.clear();
         for device in 0..window.devices.len() {
-            let fastest = self.fastest[schedules.sites[device]];
+            let fastest = self.fastest[schedules.sites[device].index()];
             if fastest <= NOISE * scale {
                 continue;
             }
@@ -213,11 +219,11 @@ impl LineSearch {
         device: usize,
     ) -> Option<f64> {
         // A margin needs the whole schedule, so only a device that has none is read in part.
-        let is_whole = !self.is_local(window) || !schedules.may_be_free(device);
+        let is_whole = 2 * self.reach.len() > window.len || !schedules.may_be_free(device);
         let scope = if is_whole { 0..window.len } else { self.reach.clone() };
         let site = schedules.sites[device];
-        let prices = &schedules.prices[site * window.len..][..window.len];
-        let rates = &self.rates[site * window.len..][..window.len];
+        let prices = site.of(window, &schedules.prices);
+        let rates = site.of(window, &self.rates);
         let time = self.time;
         let noise = NOISE * self.outset.scale;
 
@@ -249,6 +255,21 @@ impl LineSearch {
             motion.span = hull(&motion.span, &(first..scope.end));
             let mut start = first;
             while start < scope.end {
+                // Most blocks are one interval at rest, whose only events are the two ends of its range of prices.
+                let variable = &basis.variables[start];
+                if variable.pinned && basis.variables.get(start + 1).is_none_or(|next| next.link == 0) {
+                    let rate = rates[start];
+                    let price = prices[start] + time * rate - variable.curvature * variable.mw;
+                    let (rise, fall) = (variable.above - price, price - variable.below);
+                    margin = min(margin, min(rise, fall));
+                    let distance = if rate > 0.0 { rise } else { fall };
+                    if distance < rate.abs() * wait && rate.abs() > noise {
+                        wait = max(distance, 0.0) / rate.abs();
+                        next = Pivot::Unpin { at: start, side: if rate > 0.0 { 1 } else { -1 } };
+                    }
+                    start += 1;
+                    continue;
+                }
                 let block = block_at(basis.variables, start);
                 start = block.span.end;
                 motion.span.end = motion.span.end.max(start);
@@ -257,6 +278,7 @@ impl LineSearch {
                     margin = f64::NEG_INFINITY;
                     let rate: f64 = rates[block.span.clone()].iter().sum();
                     if rate.abs() <= noise {
+                        // Its price stands still.
                     } else if block.curvature > 0.0 {
                         // 2. A curved block follows its price.
                         speed = rate / block.curvature;
@@ -268,7 +290,7 @@ impl LineSearch {
                         // 3. A flat block jumps as far as it can, unless less would use up the slope.
                         basis.set_speed(first..start, 0.0);
                         let (room, stop) = basis.room(block.span.clone(), if rate > 0.0 { 1 } else { -1 });
-                        if room > 0.0 && !self.outset.jumps {
+                        if self.outset.stride == Stride::Short || self.outset.stride == Stride::Stalled && room > 0.0 {
                             return None;
                         }
                         (motion.has_pivoted, motion.has_moved) = (true, true);
@@ -292,7 +314,7 @@ impl LineSearch {
                     }
                 };
                 basis.multipliers(&block, speed, |at| (prices[at] + time * rates[at], rates[at]), watch);
-                margin = min(margin, if block.span.len() == 1 { least } else { least / block.span.len() as f64 });
+                margin = min(margin, least / block.span.len() as f64);
             }
             if curvature > 0.0 {
                 let collision = basis.first_collision(first..start);
@@ -305,7 +327,8 @@ impl LineSearch {
             }
             self.visits += 4 + start - first;
             (motion.since, motion.curvature, motion.next) = (time, curvature, next);
-            schedules.steady_until[device] = schedules.travelled[site] + time * self.fastest[site] + margin;
+            schedules.steady_until[device] =
+                schedules.travelled[site.index()] + time * self.fastest[site.index()] + margin;
             return Some(time + wait);
         }
     }

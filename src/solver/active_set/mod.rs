@@ -3,9 +3,12 @@
 pub(super) mod ascent;
 pub(super) mod basis;
 mod best_schedule;
+mod broken_limits;
+pub(super) mod constraint;
 pub(super) mod constraints;
 mod line_search;
 mod output_step;
+mod progress;
 pub(super) mod schedules;
 pub(super) mod search;
 pub(super) mod smoothing;

@@ -1,7 +1,8 @@
 //! With the prices held, moves the flat blocks to make up what the constraints lack.
 
 use super::basis::{Basis, Collision, Pivot};
-use super::constraints::Constraint;
+use super::constraint::Constraint;
+use super::constraints::FEW_CONSTRAINTS;
 use super::schedules::{Schedules, Stretch};
 use super::working_set::WorkingSet;
 use crate::solver::linalg::factors::ColumnId;
@@ -47,13 +48,11 @@ impl OutputStep {
         self.clusters.clear();
         working.factors.amounts(residuals, |column, mw| {
             if mw.abs() > 0.01 * tolerance {
-                self.moves.push(Move { first_offer: 0, column, mw });
+                let block = &working.blocks[column.index()];
+                self.moves.push(Move { first_offer: block.device * window.len + block.span.start, column, mw });
             }
         });
-        for each in &mut self.moves {
-            let block = working.block(each.column);
-            each.first_offer = block.device * window.len + block.span.start;
-        }
+
         self.moves.sort_unstable_by_key(|each| each.first_offer);
         for &Move { column, mw, .. } in &self.moves {
             let block = working.block(column);
@@ -91,11 +90,14 @@ impl OutputStep {
     ) -> bool {
         let mut leaving = None;
         let mut steepest = 0.0;
+        let is_large = working.constraints.count() > FEW_CONSTRAINTS;
+        // With ties at hand, others take the place of all that stop, and the prices need not move.
+        let all_leave = working.factors.dependent_count() >= 4;
         for (at, cluster) in self.clusters.iter().enumerate().filter(|(_, cluster)| cluster.collision.time < 1.0) {
             let shortfall = (1.0 - cluster.collision.time) * max(cluster.collision.speed, cluster.lead_mw);
             if shortfall > tolerance {
                 // The steepest edge: the dual objective's gain for each unit that the prices move.
-                let slope = shortfall / working.factors.edge_length(cluster.lead);
+                let slope = if is_large { shortfall / working.factors.edge_length(cluster.lead) } else { shortfall };
                 if slope > steepest {
                     (leaving, steepest) = (Some(at), slope);
                 }
@@ -105,10 +107,13 @@ impl OutputStep {
         let moves_all = working.constraints.count() < 3 * (window.len + 2 * window.batteries.len());
         for (at, Cluster { stretch, collision, .. }) in self.clusters.drain(..).enumerate() {
             let mut basis = Basis::new(window, stretch.device, &mut schedules.variables);
-            if leaving == Some(at) {
+            if leaving == Some(at) || all_leave && (1.0 - collision.time) * collision.speed > tolerance {
                 basis.advance(stretch.span.clone(), collision.time);
                 basis.apply(collision.pivot);
-                schedules.pivoted.push(stretch.clone());
+                match schedules.pivoted.last_mut().filter(|last| last.device == stretch.device) {
+                    Some(last) => last.span.end = stretch.span.end,
+                    None => schedules.pivoted.push(stretch.clone()),
+                }
             } else if leaving.is_none() || moves_all && collision.time >= 1.0 {
                 basis.advance(stretch.span.clone(), 1.0);
             }

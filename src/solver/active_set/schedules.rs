@@ -15,14 +15,12 @@ pub(crate) struct Stretch {
     pub span: Range<usize>,
 }
 
-/// A *site* is where a device reads its prices: its bus, or one of two more for each battery,
-/// which add the prices of the battery's own limits.
 #[derive(Debug, Default)]
 pub(crate) struct Schedules {
     /// One per offer of the window.
     pub variables: Vec<Variable>,
     /// By device.
-    pub sites: Vec<usize>,
+    pub sites: Vec<Site>,
     /// `prices[site * len + interval]`.
     pub prices: Vec<f64>,
     /// Output less demand, at `net[interval * buses + bus]`.
@@ -39,15 +37,44 @@ pub(crate) struct Schedules {
     pub moved_batteries: Vec<usize>,
 }
 
-/// The site of a battery's discharge. That of its charge is the next.
-#[inline]
-pub(crate) fn battery_site(window: &Window, battery: usize) -> usize {
-    window.buses + 2 * battery
+/// Where a device reads its prices: its bus, or past the buses one of two for each battery, which
+/// add the prices of the battery's own limits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Site(usize);
+
+/// Which of a battery's two devices reads a site: 0 discharges and 1 charges.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct BatteryHalf {
+    pub battery: usize,
+    pub half: usize,
 }
 
-#[inline]
-pub(crate) fn site_count(window: &Window) -> usize {
-    battery_site(window, window.batteries.len())
+impl Site {
+    #[inline]
+    pub fn of_battery(window: &Window, BatteryHalf { battery, half }: BatteryHalf) -> Self {
+        Self(window.buses + 2 * battery + half)
+    }
+
+    #[inline]
+    pub fn battery(self, window: &Window) -> Option<BatteryHalf> {
+        self.0.checked_sub(window.buses).map(|past| BatteryHalf { battery: past / 2, half: past % 2 })
+    }
+
+    #[inline]
+    pub fn count(window: &Window) -> usize {
+        window.buses + 2 * window.batteries.len()
+    }
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0
+    }
+
+    /// Its part of a list with one value for each site and interval.
+    #[inline(always)]
+    pub fn of<'a>(self, window: &Window, values: &'a [f64]) -> &'a [f64] {
+        &values[self.0 * window.len..][..window.len]
+    }
 }
 
 /// The smallest range that holds both. An empty one counts for nothing.
@@ -66,21 +93,21 @@ impl Schedules {
         tolerance: f64,
     ) -> Result<(), Failure> {
         self.sites.clear();
-        self.sites.extend(window.devices.iter().map(|device| device.bus));
+        self.sites.extend(window.devices.iter().map(|device| Site(device.bus)));
         for (index, battery) in window.batteries.iter().enumerate() {
-            self.sites[battery.device] = battery_site(window, index);
-            self.sites[charger(window, index)] = battery_site(window, index) + 1;
+            self.sites[battery.device] = Site::of_battery(window, BatteryHalf { battery: index, half: 0 });
+            self.sites[charger(window, index)] = Site::of_battery(window, BatteryHalf { battery: index, half: 1 });
         }
         self.variables.resize(window.offers.len(), Variable::default());
         self.net.clear();
         self.net.extend(window.demand.iter().map(|demand| -demand));
-        zeroed(&mut self.travelled, site_count(window));
+        zeroed(&mut self.travelled, Site::count(window));
         self.steady_until.clear();
         self.pivoted.clear();
         for (index, device) in window.devices.iter().enumerate() {
             let mut basis = Basis::new(window, index, &mut self.variables);
             basis.adopt(device.start, |interval| guess(index, interval));
-            let prices = &self.prices[self.sites[index] * window.len..][..window.len];
+            let prices = self.sites[index].of(window, &self.prices);
             let margin = basis.settle(prices, tolerance).ok_or(Failure::NotConverged(Stage::Schedule))?;
             let mut at = device.bus;
             for variable in basis.variables {
@@ -106,7 +133,7 @@ impl Schedules {
     /// How far a device's prices can still move with no change to its schedule.
     #[inline]
     pub fn margin(&self, device: usize) -> f64 {
-        self.steady_until[device] - self.travelled[self.sites[device]]
+        self.steady_until[device] - self.travelled[self.sites[device].index()]
     }
 
     /// Brings the injections up to date with a stretch that has moved, and stops it.
@@ -119,9 +146,16 @@ impl Schedules {
             (variable.counted, variable.speed) = (variable.mw, 0.0);
         }
         self.moved_intervals = hull(&self.moved_intervals, span);
-        if let Some(past_buses) = self.sites[*device].checked_sub(window.buses) {
-            self.moved_batteries.push(past_buses / 2);
+        if let Some(BatteryHalf { battery, .. }) = self.sites[*device].battery(window) {
+            self.moved_batteries.push(battery);
         }
+    }
+
+    /// The sum of a battery's two outputs in one interval, each times its share.
+    #[inline]
+    pub fn battery_flow(&self, window: &Window, battery: usize, interval: usize, shares: [f64; 2]) -> f64 {
+        let output = |device: usize| self.variables[device * window.len + interval].mw;
+        shares[0] * output(window.batteries[battery].device) + shares[1] * output(charger(window, battery))
     }
 
     /// One per offer.

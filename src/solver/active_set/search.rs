@@ -1,7 +1,7 @@
 //! The way to an optimum: where the ascent starts, and whether it goes by way of smoothing.
 
 use super::ascent::{Ascent, Context, OnTies, Outcome};
-use super::constraints::Constraint;
+use super::constraint::Constraint;
 use super::smoothing::smooth;
 use super::warm_start::{Overlap, priced_constraints, split_output, truncate};
 use crate::solver::problem::failure::Failure;

@@ -86,7 +86,7 @@ impl Ascent {
             for (variable, rise) in basis.variables.iter_mut().zip(&rises[window.span(device)]) {
                 (variable.below, variable.above) = (variable.below + rise, variable.above + rise);
             }
-            worst = max(worst, basis.discontent(&self.schedules.prices[site * window.len..]));
+            worst = max(worst, basis.discontent(site.of(window, &self.schedules.prices)));
         }
         Ok(worst <= 10.0 * PriceTolerance::new(&self.schedules.prices).stationary)
     }

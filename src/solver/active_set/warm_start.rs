@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::constraints::{Constraint, Kind};
+use super::constraint::{Constraint, Kind};
 use super::split::BatteryLimits;
 use crate::solver::problem::solution::Solution;
 use crate::solver::problem::window::Window;
@@ -34,6 +34,10 @@ impl Overlap {
     /// Sets `constraints` to those of the earlier window, given interval by interval in `known`.
     pub fn carry(self, window: &Window, known: &[Constraint], constraints: &mut Vec<Constraint>) {
         constraints.clear();
+        if known.len() == self.earlier_len && known.iter().all(|each| each.kind == Kind::Balance) {
+            let balance = |interval: usize| Constraint::balance(interval, known[self.earlier(interval)].price);
+            return constraints.extend(window.balanced.clone().map(balance));
+        }
         let (network, storage) = known.split_at(known.partition_point(|each| each.kind.battery().is_none()));
         let within = |interval: usize| -> Range<usize> {
             network.partition_point(|each| each.interval < interval)

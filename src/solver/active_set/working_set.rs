@@ -1,7 +1,8 @@
 //! The priced constraints and the free blocks, as the rows and columns of one linear system.
 
 use super::basis::{block_at, block_start};
-use super::constraints::{Constraint, Constraints};
+use super::constraint::Constraint;
+use super::constraints::Constraints;
 use super::schedules::{Schedules, Stretch};
 use super::split::BatteryLimits;
 use crate::solver::budget::Budget;
@@ -38,6 +39,9 @@ impl WorkingSet {
     pub fn reset(&mut self, window: &Window, grid: &mut Grid, batteries: &[BatteryLimits], constraints: &[Constraint]) {
         self.constraints.reset(window, grid, batteries, constraints);
         self.factors.reset();
+        // A solve that was cut short may have left some.
+        self.entering.clear();
+        self.leaving.clear();
         self.blocks.clear();
         self.columns.clear();
         self.columns.resize(window.offers.len(), NO_COLUMN);
@@ -77,16 +81,13 @@ impl WorkingSet {
         }
 
         // 3. In this order the system passes through the fewest singular states.
-        let mut entering = std::mem::take(&mut self.entering);
-        for each in entering.iter().filter(|each| each.curvature > 0.0) {
-            self.add_block(window, grid, schedules, each);
+        self.add_blocks(window, grid, schedules, true);
+        while let Some(column) = self.leaving.pop() {
+            self.factors.remove_column(column);
+            budget.spend(self.factors.take_operations())?;
         }
-        self.leaving.drain(..).for_each(|column| self.factors.remove_column(column));
-        for each in entering.iter().filter(|each| each.curvature == 0.0) {
-            self.add_block(window, grid, schedules, each);
-        }
-        entering.clear();
-        self.entering = entering;
+        self.add_blocks(window, grid, schedules, false);
+        self.entering.clear();
         self.factors.retry_dependent();
 
         if self.factors.updates().is_none() {
@@ -94,7 +95,7 @@ impl WorkingSet {
             if extent > MOST_ROWS {
                 return Err(Failure::OverBudget);
             }
-            let room = if grid.lines.is_empty() && window.batteries.is_empty() { 0 } else { 4 + extent / 8 };
+            let room = if self.constraints.has_only_balances(window) { 0 } else { 3 + extent / 8 };
             self.factors.factorise(extent + room, self.constraints.iter().map(|(row, _)| row), budget)?;
             self.constraints.residuals.resize(self.factors.width(), 0.0);
         }
@@ -129,17 +130,19 @@ impl WorkingSet {
         }
     }
 
-    #[inline]
-    fn add_block(&mut self, window: &Window, grid: &Grid, schedules: &Schedules, entering: &Entering) {
-        let block = &entering.block;
-        let site = schedules.sites[block.device];
-        let fill = |terms: &mut Vec<_>| self.constraints.column(window, grid, site, block, terms);
-        let column = self.factors.add_column(entering.curvature, fill);
-        match self.blocks.get_mut(column.index()) {
-            Some(slot) => slot.clone_from(block),
-            None => self.blocks.push(block.clone()),
+    /// Gives a column to the entering blocks that are curved, or to those that are flat.
+    #[inline(always)]
+    fn add_blocks(&mut self, window: &Window, grid: &Grid, schedules: &Schedules, curved: bool) {
+        for Entering { block, curvature } in self.entering.iter().filter(|each| (each.curvature > 0.0) == curved) {
+            let site = schedules.sites[block.device];
+            let fill = |terms: &mut Vec<_>| self.constraints.column(window, grid, site, block, terms);
+            let column = self.factors.add_column(*curvature, fill);
+            match self.blocks.get_mut(column.index()) {
+                Some(slot) => slot.clone_from(block),
+                None => self.blocks.push(block.clone()),
+            }
+            self.columns[block.device * window.len..][block.span.clone()].fill(column);
         }
-        self.columns[block.device * window.len..][block.span.clone()].fill(column);
     }
 
     pub fn add_constraint(
@@ -149,7 +152,10 @@ impl WorkingSet {
         schedules: &mut Schedules,
         constraint: Constraint,
     ) {
-        self.constraints.update_residuals(window, grid, schedules);
+        match self.constraints.has_only_balances(window) {
+            true => self.constraints.measure(window, grid, schedules),
+            false => self.constraints.update_residuals(window, grid, schedules),
+        }
         let row = self.constraints.insert(window, grid, constraint);
         let residual = self.constraints.residual(&constraint, window, grid, schedules);
         let residuals = &mut self.constraints.residuals;

@@ -4,9 +4,10 @@
 //! offers at the price may move. That *face* is itself a window, with a strictly convex cost.
 
 use crate::model::Step;
-use crate::solver::active_set::ascent::{Ascent, Context, FEW_CONSTRAINTS, OnTies};
+use crate::solver::active_set::ascent::{Ascent, Context, OnTies};
 use crate::solver::active_set::basis::{Basis, Pivot, Variable, block_at, block_start};
-use crate::solver::active_set::constraints::{Constraint, Kind};
+use crate::solver::active_set::constraint::{Constraint, Kind};
+use crate::solver::active_set::constraints::FEW_CONSTRAINTS;
 use crate::solver::active_set::schedules::{Schedules, Stretch};
 use crate::solver::active_set::smoothing::SMOOTHING;
 use crate::solver::active_set::working_set::WorkingSet;
@@ -83,7 +84,7 @@ impl TieBreak {
                 self.sources.push(index);
             }
             if !is_settled && !is_tied {
-                let prices = &schedules.prices[schedules.sites[index] * window.len..];
+                let prices = schedules.sites[index].of(window, &schedules.prices);
                 let basis = Basis::new(window, index, &mut schedules.variables);
                 basis.for_each_multiplier(prices, |size, _| is_tied |= size <= tie);
             }
@@ -116,7 +117,7 @@ impl TieBreak {
         for &device in &self.sources {
             let site = schedules.sites[device];
             let basis = Basis::new(window, device, &mut schedules.variables);
-            basis.for_each_multiplier(&schedules.prices[site * window.len..], |size, pivot| {
+            basis.for_each_multiplier(site.of(window, &schedules.prices), |size, pivot| {
                 let (Pivot::Unlink { at } | Pivot::Unpin { at, .. }) = pivot else { return };
                 if size > tie {
                     return;
@@ -153,7 +154,7 @@ impl TieBreak {
         for &source in &self.sources {
             // 1. A free variable ranges over its step, and a pinned one stays.
             let device = window.devices[source];
-            let prices = &schedules.prices[schedules.sites[source] * window.len..];
+            let prices = schedules.sites[source].of(window, &schedules.prices);
             let basis = Basis::new(window, source, &mut schedules.variables);
             let first = face.offers.len();
             face.devices.push(Device { start: None, ..device });
@@ -229,7 +230,7 @@ impl TieBreak {
         let mut worst = limits.fold(0.0, |worst, (_, each)| max(worst, -each.side * each.price));
         for (device, site) in schedules.sites.iter().enumerate() {
             let basis = Basis::new(face, device, &mut schedules.variables);
-            worst = max(worst, basis.discontent(&schedules.prices[site * face.len..]));
+            worst = max(worst, basis.discontent(site.of(face, &schedules.prices)));
         }
         worst / PriceTolerance::new(&schedules.prices).tie
     }

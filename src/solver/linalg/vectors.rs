@@ -6,8 +6,11 @@
 
 use std::ops::Range;
 
-use super::dense::{Terms, add_scaled, evaluate, zeroed};
+use super::dense::{Terms, evaluate, zeroed};
 use crate::solver::problem::tolerance::{CANCELLED, PIVOT};
+
+/// Loops over fours of entries need no remainder, which matters most in the shortest vectors.
+type Four = [f64; 4];
 
 /// A vector's place in [`Vectors`].
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -22,49 +25,82 @@ pub(super) struct Product {
 
 #[derive(Debug, Default)]
 pub(super) struct Vectors {
-    /// The length of each.
-    width: usize,
-    /// A chunk holds two to this power of entries.
-    chunk_bits: u32,
-    values: Vec<f64>,
+    layout: Layout,
+    values: Vec<Four>,
     masks: Vec<u64>,
     vacant: Vec<VectorId>,
     /// Multiplications since it was last taken.
     pub operations: usize,
 }
 
-/// The runs of entries whose chunks are in `mask`.
-#[inline(always)]
-fn runs(mut mask: u64, chunk_bits: u32) -> impl Iterator<Item = Range<usize>> {
-    std::iter::from_fn(move || {
-        if mask == 0 {
-            return None;
-        }
-        let first = mask.trailing_zeros();
-        let end = first + (mask >> first).trailing_ones();
-        mask &= u64::MAX.unbounded_shl(end);
-        Some((first as usize) << chunk_bits..(end as usize) << chunk_bits)
-    })
+/// Vectors up to this long are treated as one dense run.
+const SHORT: usize = 16;
+
+/// Where a vector's chunks lie, counted in fours of entries.
+#[derive(Debug, Clone, Copy, Default)]
+struct Layout {
+    fours: usize,
+    /// A chunk holds two to this power of fours.
+    chunk_bits: u32,
 }
 
-#[inline(always)]
-fn dot_within(a: &[f64], b: &[f64], mask: u64, chunk_bits: u32) -> f64 {
-    let mut sums = [0.0; 4];
-    for run in runs(mask, chunk_bits) {
-        for (a, b) in a[run.clone()].as_chunks::<4>().0.iter().zip(b[run].as_chunks::<4>().0) {
-            for lane in 0..4 {
-                sums[lane] += a[lane] * b[lane];
+impl Layout {
+    #[inline(always)]
+    fn is_short(self) -> bool {
+        self.fours <= SHORT / 4
+    }
+
+    /// The runs of fours whose chunks are in `mask`.
+    #[inline(always)]
+    fn runs(self, mut mask: u64) -> impl Iterator<Item = Range<usize>> {
+        std::iter::from_fn(move || {
+            if mask == 0 {
+                return None;
+            }
+            if self.is_short() {
+                mask = 0;
+                return Some(0..self.fours);
+            }
+            let first = mask.trailing_zeros();
+            let end = first + (mask >> first).trailing_ones();
+            mask &= u64::MAX.unbounded_shl(end);
+            Some((first as usize) << self.chunk_bits..(end as usize) << self.chunk_bits)
+        })
+    }
+
+    /// The product within `mask`, and the operations that it took.
+    #[inline(always)]
+    fn dot(self, a: &[Four], b: &[Four], mask: u64) -> (f64, usize) {
+        let mut sums = [0.0; 4];
+        let mut operations = 0;
+        for run in self.runs(mask) {
+            operations += 8 + 4 * run.len();
+            for (a, b) in a[run.clone()].iter().zip(&b[run]) {
+                (0..4).for_each(|lane| sums[lane] += a[lane] * b[lane]);
             }
         }
+        ((sums[0] + sums[2]) + (sums[1] + sums[3]), operations)
     }
-    (sums[0] + sums[2]) + (sums[1] + sums[3])
+
+    /// Returns the operations that it took.
+    #[inline(always)]
+    fn add(self, target: &mut [Four], factor: f64, source: &[Four], mask: u64) -> usize {
+        let mut operations = 0;
+        for run in self.runs(mask) {
+            operations += 8 + 4 * run.len();
+            for (target, source) in target[run.clone()].iter_mut().zip(&source[run]) {
+                *target = std::array::from_fn(|lane| target[lane] + factor * source[lane]);
+            }
+        }
+        operations
+    }
 }
 
 /// Two different vectors, each with whatever follows it.
 #[inline(always)]
-fn pair(values: &mut [f64], width: usize, first: VectorId, second: VectorId) -> (&mut [f64], &mut [f64]) {
-    let (low, high) = values.split_at_mut(first.0.max(second.0) * width);
-    let low = &mut low[first.0.min(second.0) * width..];
+fn pair(values: &mut [Four], fours: usize, first: VectorId, second: VectorId) -> (&mut [Four], &mut [Four]) {
+    let (low, high) = values.split_at_mut(first.0.max(second.0) * fours);
+    let low = &mut low[first.0.min(second.0) * fours..];
     if first.0 < second.0 { (low, high) } else { (high, low) }
 }
 
@@ -72,97 +108,94 @@ impl Vectors {
     /// Drops every vector. New ones have at least `width` entries.
     #[inline]
     pub fn reset(&mut self, width: usize) {
-        self.chunk_bits = width.div_ceil(64).next_power_of_two().trailing_zeros().max(2);
-        self.width = width.next_multiple_of(1 << self.chunk_bits);
+        let chunk_bits = width.div_ceil(4 * 64).next_power_of_two().trailing_zeros();
+        self.layout = Layout { fours: width.div_ceil(4 << chunk_bits) << chunk_bits, chunk_bits };
         self.values.clear();
         self.masks.clear();
         self.vacant.clear();
     }
 
+    #[inline(always)]
     pub fn width(&self) -> usize {
-        self.width
+        4 * self.layout.fours
     }
 
     #[inline(always)]
-    pub fn mask_at(&self, position: usize) -> u64 {
-        1 << (position >> self.chunk_bits)
+    fn span(&self, id: VectorId) -> Range<usize> {
+        id.0 * self.layout.fours..(id.0 + 1) * self.layout.fours
     }
 
-    #[inline]
-    pub fn mask_of_terms(&self, terms: &Terms) -> u64 {
-        terms.iter().fold(0, |mask, term| mask | self.mask_at(term.0))
+    #[inline(always)]
+    fn mask_at(&self, position: usize) -> u64 {
+        1 << ((position / 4) >> self.layout.chunk_bits)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn mask_of_dense(&self, dense: &[f64]) -> u64 {
-        let chunks = dense.chunks(1 << self.chunk_bits).enumerate();
-        chunks.fold(0, |mask, (at, chunk)| mask | u64::from(chunk.iter().any(|&value| value != 0.0)) << at)
+        if self.layout.is_short() {
+            return u64::MAX;
+        }
+        let used = dense.as_chunks::<4>().0.iter().enumerate().filter(|(_, four)| **four != [0.0; 4]);
+        used.fold(0, |mask, (at, _)| mask | self.mask_at(4 * at))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add_zero(&mut self) -> VectorId {
         self.vacant.pop().unwrap_or_else(|| {
-            self.values.resize(self.values.len() + self.width, 0.0);
+            match self.layout.fours {
+                1 => self.values.push([0.0; 4]),
+                fours => self.values.resize(self.values.len() + fours, [0.0; 4]),
+            }
             self.masks.push(0);
             VectorId(self.masks.len() - 1)
         })
     }
 
     /// Adds the vector that is 1 at `position` alone.
-    #[inline]
+    #[inline(always)]
     pub fn add_unit(&mut self, position: usize) -> VectorId {
         let id = self.add_zero();
-        self.values[id.0 * self.width + position] = 1.0;
+        self.values[id.0 * self.layout.fours + position / 4][position % 4] = 1.0;
         self.masks[id.0] = self.mask_at(position);
         id
     }
 
     pub fn remove(&mut self, id: VectorId) {
-        self.values[id.0 * self.width..][..self.width].fill(0.0);
+        let span = self.span(id);
+        self.values[span].fill([0.0; 4]);
         self.masks[id.0] = 0;
         self.vacant.push(id);
     }
 
     #[inline(always)]
     pub fn get(&self, id: VectorId) -> &[f64] {
-        &self.values[id.0 * self.width..][..self.width]
+        self.values[self.span(id)].as_flattened()
     }
 
-    /// The entries that may not be zero, with their positions.
+    /// The entries that are not zero, with their positions.
     #[inline]
     pub fn entries(&self, id: VectorId) -> impl Iterator<Item = (usize, f64)> {
         let values = self.get(id);
-        runs(self.masks[id.0], self.chunk_bits).flatten().map(|at| (at, values[at])).filter(|entry| entry.1 != 0.0)
+        let positions = self.layout.runs(self.masks[id.0]).flat_map(|run| 4 * run.start..4 * run.end);
+        positions.map(|at| (at, values[at])).filter(|entry| entry.1 != 0.0)
     }
 
     /// Makes every vector zero at `position`.
     pub fn clear_position(&mut self, position: usize) {
-        self.values[position..].iter_mut().step_by(self.width).for_each(|value| *value = 0.0);
+        self.values[position / 4..].iter_mut().step_by(self.layout.fours).for_each(|four| four[position % 4] = 0.0);
     }
 
-    #[inline(always)]
-    pub fn dot_terms(&mut self, id: VectorId, terms: &Terms, mask: u64) -> f64 {
-        if self.masks[id.0] & mask == 0 {
-            return 0.0;
-        }
-        self.operations += 2 * terms.len();
-        evaluate(terms, self.get(id))
-    }
-
-    /// `dense` is as wide as the vectors.
+    /// `dense` is as wide as the vectors, and zero outside `mask`.
     #[inline(always)]
     pub fn dot_dense(&mut self, id: VectorId, dense: &[f64], mask: u64) -> f64 {
-        let shared = self.masks[id.0] & mask;
-        if shared == 0 {
-            return 0.0;
-        }
-        self.operations += 8 + ((shared.count_ones() as usize) << self.chunk_bits);
-        let values = self.get(id);
-        dot_within(values, dense, shared, self.chunk_bits)
+        let (product, operations) =
+            self.layout.dot(&self.values[self.span(id)], dense.as_chunks().0, self.masks[id.0] & mask);
+        self.operations += 2 + operations;
+        product
     }
 
     /// Appends each of `among` that a column reaches, with their product.
-    #[inline]
+    #[inline(always)]
     pub fn multiply(
         &mut self,
         among: impl ExactSizeIterator<Item = VectorId>,
@@ -170,63 +203,79 @@ impl Vectors {
         scratch: &mut Vec<f64>,
         products: &mut Vec<Product>,
     ) {
-        let mask = self.mask_of_terms(column);
-        self.operations += among.len();
+        if among.len() == 0 {
+            return;
+        }
+        let mask = column.iter().fold(0, |mask, term| mask | self.mask_at(term.0));
+        self.operations += 2 * among.len();
         // A long column pays for being written out, since dense products are quicker.
         let is_long = column.len() > 16 && among.len() > 8;
         if is_long {
-            zeroed(scratch, self.width);
+            zeroed(scratch, self.width());
             column.iter().for_each(|&(at, value)| scratch[at] += value);
         }
         for vector in among {
-            let value = match is_long {
-                true => self.dot_dense(vector, scratch, mask),
-                false => self.dot_terms(vector, column, mask),
-            };
+            if self.masks[vector.0] & mask == 0 {
+                continue;
+            }
+            let value =
+                if is_long { self.dot_dense(vector, scratch, mask) } else { evaluate(column, self.get(vector)) };
+            self.operations += if is_long { 0 } else { 4 + 2 * column.len() };
             if value != 0.0 {
                 products.push(Product { vector, value });
             }
         }
     }
 
-    /// The Euclidean length. Also forgets chunks that hold only what cancellation left behind.
+    /// The square of the Euclidean length.
+    #[inline(always)]
+    pub fn square(&mut self, id: VectorId) -> f64 {
+        let values = &self.values[self.span(id)];
+        let (square, operations) = self.layout.dot(values, values, self.masks[id.0]);
+        self.operations += operations;
+        square
+    }
+
     #[inline]
     pub fn norm(&mut self, id: VectorId) -> f64 {
-        let values = &mut self.values[id.0 * self.width..][..self.width];
-        let mask = &mut self.masks[id.0];
-        let square: f64 = dot_within(values, values, *mask, self.chunk_bits);
-        let norm = square.sqrt();
-        let mut left = if *mask > 7 { *mask } else { 0 };
+        self.square(id).sqrt()
+    }
+
+    /// Forgets the chunks that hold only what cancellation left behind.
+    #[inline]
+    pub fn tidy(&mut self, id: VectorId) {
+        let mut left = self.masks[id.0];
+        if self.layout.is_short() || left.is_power_of_two() {
+            return;
+        }
+        let negligible = CANCELLED * self.norm(id);
         while left != 0 {
-            let chunk = left.trailing_zeros();
+            let chunk = left.trailing_zeros() as usize;
             left &= left - 1;
-            let entries = &mut values[(chunk as usize) << self.chunk_bits..][..1 << self.chunk_bits];
-            if entries.iter().all(|value| value.abs() <= CANCELLED * norm) {
+            let first = id.0 * self.layout.fours + (chunk << self.layout.chunk_bits);
+            let entries = self.values[first..][..1 << self.layout.chunk_bits].as_flattened_mut();
+            if entries.iter().all(|value| value.abs() <= negligible) {
                 entries.fill(0.0);
-                *mask &= !(1 << chunk);
+                self.masks[id.0] &= !(1 << chunk);
             }
         }
-        norm
     }
 
     #[inline]
     pub fn scale(&mut self, id: VectorId, factor: f64) {
-        let values = &mut self.values[id.0 * self.width..][..self.width];
-        for run in runs(self.masks[id.0], self.chunk_bits) {
-            values[run].iter_mut().for_each(|value| *value *= factor);
+        let span = self.span(id);
+        let values = &mut self.values[span];
+        for run in self.layout.runs(self.masks[id.0]) {
+            values[run].iter_mut().for_each(|four| *four = four.map(|value| value * factor));
         }
     }
 
     /// Adds `factor` times `source` to `target`, which is another vector.
     #[inline]
     pub fn add(&mut self, target: VectorId, factor: f64, source: VectorId) {
-        let (to, from) = pair(&mut self.values, self.width, target, source);
-        let mask = self.masks[source.0];
-        for run in runs(mask, self.chunk_bits) {
-            self.operations += run.len();
-            add_scaled(&mut to[run.clone()], factor, &from[run]);
-        }
-        self.masks[target.0] |= mask;
+        let (to, from) = pair(&mut self.values, self.layout.fours, target, source);
+        self.operations += self.layout.add(to, factor, from, self.masks[source.0]);
+        self.masks[target.0] |= self.masks[source.0];
     }
 
     /// Replaces two vectors by the combinations of them that the rows of `matrix` give.
@@ -234,35 +283,35 @@ impl Vectors {
     pub fn combine(&mut self, first: VectorId, second: VectorId, matrix: [[f64; 2]; 2]) {
         let mask = self.masks[first.0] | self.masks[second.0];
         (self.masks[first.0], self.masks[second.0]) = (mask, mask);
-        let (a, b) = pair(&mut self.values, self.width, first, second);
-        for run in runs(mask, self.chunk_bits) {
-            self.operations += 2 * run.len();
+        let (a, b) = pair(&mut self.values, self.layout.fours, first, second);
+        for run in self.layout.runs(mask) {
+            self.operations += 30 + 8 * run.len();
             for (a, b) in a[run.clone()].iter_mut().zip(&mut b[run]) {
-                (*a, *b) = (matrix[0][0] * *a + matrix[0][1] * *b, matrix[1][0] * *a + matrix[1][1] * *b);
+                [*a, *b] = matrix.map(|row| std::array::from_fn(|lane| row[0] * a[lane] + row[1] * b[lane]));
             }
         }
     }
 
-    #[inline]
-    pub fn add_to_dense(&self, dense: &mut [f64], factor: f64, source: VectorId) {
-        let values = self.get(source);
-        for run in runs(self.masks[source.0], self.chunk_bits) {
-            add_scaled(&mut dense[run.clone()], factor, &values[run]);
-        }
+    #[inline(always)]
+    pub fn add_to_dense(&mut self, dense: &mut [f64], factor: f64, source: VectorId) {
+        let values = &self.values[self.span(source)];
+        self.operations += self.layout.add(dense.as_chunks_mut().0, factor, values, self.masks[source.0]);
     }
 
-    /// Takes out of `products` the one that is largest for its vector's length, unless all are rounding.
+    /// Takes the largest of `products` out, unless all are rounding beside their vectors' lengths.
     #[inline]
     pub fn take_pivot(&mut self, products: &mut Vec<Product>) -> Option<Product> {
-        let mut best = None;
-        let mut largest = PIVOT;
-        for (at, product) in products.iter().enumerate() {
-            let size = product.value.abs() / self.norm(product.vector);
-            if size > largest {
-                (best, largest) = (Some(at), size);
+        loop {
+            let size = |at: usize| products[at].value.abs();
+            let largest = (0..products.len()).reduce(|best, at| if size(at) > size(best) { at } else { best })?;
+            let pivot = products.swap_remove(largest);
+            if pivot.value.abs() > 0.1 || pivot.value.abs() > PIVOT * self.norm(pivot.vector) {
+                return Some(pivot);
+            }
+            if pivot.value.abs() <= 1e-3 * PIVOT {
+                return None;
             }
         }
-        best.map(|at| products.swap_remove(at))
     }
 
     /// Scales `pivot` to a product of one, and subtracts it from the `others` to leave them none.
@@ -271,6 +320,7 @@ impl Vectors {
         if pivot.value != 1.0 {
             self.scale(pivot.vector, pivot.value.recip());
         }
+        self.tidy(pivot.vector);
         for other in others.iter().filter(|other| other.value.abs() > CANCELLED) {
             self.add(other.vector, -other.value, pivot.vector);
         }
