@@ -173,8 +173,11 @@ impl Bench {
     /// Runs a study into a folder of its own.
     pub fn study(&self, program: &str, arguments: &[&str]) -> Result<Usage> {
         let folder = TempDir::new_in(self.folder.path())?;
-        let out = folder.path().join("out").display().to_string();
-        self.usage(program, &[arguments, &["--quiet", "--out", &out]].concat())
+        self.study_into(program, arguments, &folder.path().join("out"))
+    }
+
+    pub fn study_into(&self, program: &str, arguments: &[&str], out: &Path) -> Result<Usage> {
+        self.usage(program, &[arguments, &["--quiet", "--out", &out.display().to_string()]].concat())
     }
 
     fn usage(&self, program: &str, arguments: &[&str]) -> Result<Usage> {

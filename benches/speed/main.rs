@@ -12,6 +12,7 @@ mod growth;
 mod harness;
 mod ordinary;
 mod rulebook;
+mod screen;
 mod storage;
 
 use std::process::ExitCode;
@@ -31,6 +32,7 @@ const TOPICS: &[(&str, Topic)] = &[
     ("threads", growth::threads),
     ("storage", storage::batteries),
     ("rulebook", rulebook::typical),
+    ("screen", screen::fleet),
 ];
 
 fn main() -> Result<ExitCode> {

@@ -6,7 +6,7 @@ use crate::market::Rule;
 use crate::report::chart::{Bar, Chart, GREY, Mark, Panel, Pen, Scale, bar_chart, rule_colour, steps};
 use crate::report::folder::{Folder, entry};
 use crate::report::page::Section;
-use crate::study::words::grouped;
+use crate::study::words::Precision;
 
 const EXAMPLES: &str = "response_intervals.csv";
 const MOST_EXAMPLES: usize = 8;
@@ -99,7 +99,7 @@ pub(super) fn split(folder: &Folder<'_>, agent: &str, section: &mut Section) -> 
         ("gain_from_forward", "forward position"),
         ("gain_from_penalty", "penalty"),
     ];
-    /// All that version 0.2 measured.
+    /// All that version 0.1.0 measured.
     const CHANNELS: [(&str, &str); 3] =
         [("gain_from_prices", "prices"), ("gain_from_uplift", "uplift"), ("gain_from_output", "output")];
     let mut has_lines = false;
@@ -119,13 +119,13 @@ pub(super) fn split(folder: &Folder<'_>, agent: &str, section: &mut Section) -> 
         let values = columns.push_mut(Vec::new());
         folder.read("responses.csv", [column], |[value]| value.number().map(|value| values.push(value)))?;
     }
-    let decimals = if columns.iter().flatten().any(|value| value.abs() >= 10_000.0) { 0 } else { 2 };
+    let precision = Precision::of(columns.iter().flatten().copied(), []);
     let mut sets = by_stance();
     let mut rows = Vec::new();
     for (at, (stance, rule, bid)) in views.into_iter().enumerate() {
         let bars = parts.iter().zip(&columns).map(|((_, label), values)| Bar::new(label, rule, values[at]));
         entry(&mut sets, &stance).extend(bars);
-        let amounts = columns.iter().map(|values| grouped(values[at], decimals));
+        let amounts = columns.iter().map(|values| precision.show(values[at]));
         rows.push([stance, rule.to_string()].into_iter().chain(amounts).chain([bid]).collect());
     }
     let chart = bar_chart(&format!("Gain of {agent} over truthful bidding"), "Gain ($/day)", &filled(sets), false);

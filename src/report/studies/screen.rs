@@ -6,7 +6,7 @@ use crate::market::Rule;
 use crate::report::chart::{Bar, Chart, Mark, Marker, PAPER, Panel, Point, Scale, Shape, bar_chart, rule_colour};
 use crate::report::folder::Folder;
 use crate::report::page::Section;
-use crate::study::words::{amount, grouped};
+use crate::study::words::{Precision, grouped};
 
 const MOST_BARS: usize = 12;
 /// Of each panel's agents, this many with the largest gains are named.
@@ -161,8 +161,9 @@ fn bars(fleet: &Fleet, size: fn(&Agent) -> Option<f64>) -> Vec<(String, Vec<Bar>
 }
 
 fn numbers(fleet: &Fleet) -> Vec<Vec<String>> {
-    let is_coarse = fleet.values().flatten().any(|agent| agent.error >= 10.0 || agent.gain >= 10_000.0);
-    let dollars = |value: f64| grouped(value, if is_coarse { 0 } else { 2 });
+    let agents = fleet.values().flatten();
+    let dollars = Precision::of(agents.clone().map(|agent| agent.gain), agents.clone().map(|agent| agent.error));
+    let per_mw = Precision::of(agents.filter_map(|agent| agent.gain_per_mw), []);
     let mut rows: Vec<(f64, Vec<String>)> = Vec::new();
     for (stance, rule, agents) in views(fleet) {
         rows.extend(agents.iter().filter(|agent| agent.gain > 0.0).map(|agent| {
@@ -170,9 +171,9 @@ fn numbers(fleet: &Fleet) -> Vec<Vec<String>> {
                 stance.into(),
                 rule.to_string(),
                 agent.name.clone(),
-                dollars(agent.gain),
-                dollars(agent.error),
-                agent.gain_per_mw.map_or("-".into(), amount),
+                dollars.show(agent.gain),
+                dollars.show(agent.error),
+                agent.gain_per_mw.map_or("-".into(), |gain| per_mw.show(gain)),
                 agent.index.map_or("-".into(), |index| grouped(index, 2)),
                 agent.rests_on.clone(),
                 agent.bid.clone(),

@@ -15,7 +15,7 @@ pub(crate) struct Answer {
     /// On the searched days, where it is biased upwards.
     pub search_gain: Option<f64>,
     pub candidates: usize,
-    /// Absent from a result of version 0.2, whose scores also lack the parts of the profit.
+    /// Absent from a result of version 0.1.0, whose scores also lack the parts of the profit.
     #[serde(default)]
     pub analysis: Option<Analysis>,
 }

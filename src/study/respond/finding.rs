@@ -1,6 +1,6 @@
 //! What `respond` found, in plain words.
 
-use super::wording::{OVERLAP, Precision, brief, caveat, days_used, deeds, failures, money, ranges, small_print};
+use super::wording::{OVERLAP, brief, caveat, days_used, deeds, failures, money, precision, ranges, small_print};
 use super::{Calendar, Response, Stance, Task, Verdict};
 use crate::model::Parameter;
 use crate::study::words::{counted, grouped, listed};
@@ -92,8 +92,8 @@ impl Finding<'_> {
             response.answer.without_scarcity().is_some_and(|harmless| harmless.bid != response.answer.bid)
         };
         let shows_harmless = self.responses.iter().any(differs);
-        let precision = Precision::of(self.responses.iter());
-        let amount = |value: f64| precision.amount(value);
+        let precision = precision(self.responses.iter());
+        let amount = |value: f64| precision.show(value);
         let row = |response: &Response<'_>| {
             let Response { view, answer, .. } = response;
             let mut row = vec![view.stance.name().into(), view.rule.to_string()];
@@ -142,6 +142,9 @@ impl Finding<'_> {
             Some((low, high)) => text += &format!(" The gain's 95% interval is {} to {}.", dollars(low), dollars(high)),
             None => text += " One day gives no standard error.",
         }
+        if response.verdict() == Verdict::Unclear && answer.gain.mean > 0.0 {
+            text += " More --days may show whether it pays.";
+        }
         let borne = answer.best.added_consumer_cost;
         if view.stance == Stance::PriceMaker && matters(borne) {
             let way = if borne > 0.0 { "more" } else { "less" };
@@ -172,7 +175,7 @@ impl Finding<'_> {
         let bound = |response: &Response<'_>| {
             let rule = response.view.rule;
             Some(match response.answer.bound()? {
-                0.0 => format!("nothing under {rule}, so no gain is proved"),
+                0.0 => format!("nothing under {rule}, so there it is proved that no lie pays"),
                 bound => format!("{} a day under {rule}", money(bound)),
             })
         };

@@ -68,8 +68,9 @@ impl<'a> Trial<'a> {
 
     /// The same for some of the days, counted from 0.
     pub(super) fn on_days(&self, days: &[usize], bid: &Bid, views: &[View], whom: Settled) -> Result<Vec<Vec<Score>>> {
-        self.lab.check_stop()?;
         let scores: Vec<_> = days.par_iter().map(|&day| self.scores(day, bid, views, whom)).collect();
+        // A day that a stop cut short must not pass for a bid that cannot be cleared.
+        self.lab.check_stop()?;
         scores.into_iter().collect::<Result<_>>().map_err(|error| error.at(format!("with the bid {bid}")))
     }
 

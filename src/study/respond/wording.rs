@@ -2,7 +2,7 @@
 
 use super::{Axis, Calendar, Loophole, Response, Space};
 use crate::model::{Bid, Parameter, Term};
-use crate::study::words::{counted, dollars, grouped, listed};
+use crate::study::words::{Precision, counted, dollars, grouped, listed};
 
 /// A longer list of a bid's terms or a search's ranges is summed up.
 const MOST_LISTED: usize = 5;
@@ -12,29 +12,17 @@ pub(crate) fn money(value: f64) -> String {
     if value != 0.0 && value.abs() < 0.005 { format!("${value:.6}").replace("$-", "-$") } else { dollars(value) }
 }
 
-/// One precision for a table's amounts: whole dollars, unless the gains or their errors are small.
-#[derive(Clone, Copy)]
-pub(crate) struct Precision(usize);
-
-impl Precision {
-    pub fn of<'a>(responses: impl Iterator<Item = &'a Response<'a>>) -> Self {
-        let is_coarse = |response: &Response<'_>| {
-            let gain = &response.answer.gain;
-            gain.mean.abs() >= 10_000.0 || response.error_of(gain).is_some_and(|error| error >= 10.0)
-        };
-        Self(if responses.into_iter().any(is_coarse) { 0 } else { 2 })
-    }
-
-    pub fn amount(self, value: f64) -> String {
-        grouped(value, self.0)
-    }
+/// One precision for all amounts about these responses: no finer than their gains deserve.
+pub(crate) fn precision<'a>(responses: impl Iterator<Item = &'a Response<'a>> + Clone) -> Precision {
+    let errors = responses.clone().filter_map(|response| response.error_of(&response.answer.gain));
+    Precision::of(responses.map(|response| response.answer.gain.mean), errors)
 }
 
 impl Response<'_> {
     /// An amount for a sentence about this response, with no more digits than its gain deserves.
     pub fn dollars(&self, value: f64) -> String {
-        match Precision::of([self].into_iter()).amount(value) {
-            _ if value.abs() < 10.0 => money(value),
+        match precision([self].into_iter()).show(value) {
+            amount if amount.trim_matches(['0', '.']).is_empty() => money(value),
             amount => format!("${amount}").replace("$-", "-$"),
         }
     }

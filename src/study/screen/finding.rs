@@ -2,9 +2,9 @@
 
 use super::ranking::{Ranking, Row};
 use crate::model::Parameter;
-use crate::study::respond::wording::{OVERLAP, Precision, brief, caveat, days_used, failures, small_print};
+use crate::study::respond::wording::{OVERLAP, brief, caveat, days_used, failures, precision, small_print};
 use crate::study::respond::{Calendar, Response, Stance, Verdict};
-use crate::study::words::{counted, grouped, listed};
+use crate::study::words::{Precision, counted, grouped, listed};
 use crate::study::{Conclusion, Summary};
 
 /// The agents in each view's table, and those named in a sentence. `screen.csv` has them all.
@@ -22,7 +22,7 @@ impl<'a> Finding<'a> {
     pub fn conclusion(&self) -> Conclusion {
         let rows = || self.rankings.iter().flat_map(|ranking| &ranking.rows);
         let responses: Vec<Response<'_>> = rows().map(|row| row.response).collect();
-        let precision = Precision::of(responses.iter());
+        let precision = precision(responses.iter());
         let leader = rows().filter(|row| row.gains()).reduce(|a, b| if b.gain() > 1.001 * a.gain() { b } else { a });
 
         let mut tables = vec![self.overview(precision)];
@@ -84,7 +84,7 @@ impl<'a> Finding<'a> {
             let leader = ranking.gainers().next();
             let mut row = vec![ranking.view.stance.name().into(), ranking.view.rule.to_string()];
             row.extend(counts.map(|count| grouped(count as f64, 0)));
-            row.push(precision.amount(leader.map_or(0.0, Row::gain)));
+            row.push(precision.show(leader.map_or(0.0, Row::gain)));
             row.push(leader.map_or("-".into(), |row| row.suspect.name.clone()));
             row
         };
@@ -99,19 +99,17 @@ impl<'a> Finding<'a> {
     fn leaders(&self, ranking: &Ranking<'_>) -> Summary {
         let is_sampled = !self.calendar.is_exact();
         let shown: Vec<&Row<'_>> = ranking.rows.iter().filter(|row| row.gain() > 0.0).take(MOST_ROWS).collect();
-        let precision = Precision::of(shown.iter().map(|row| &row.response));
-        let per_mw_decimals =
-            if shown.iter().filter_map(|row| row.gain_per_mw()).any(|it| it >= 100.0) { 0 } else { 2 };
-        let optional = |value: Option<f64>, decimals| value.map_or("-".into(), |value| grouped(value, decimals));
+        let precision = precision(shown.iter().map(|row| &row.response));
+        let per_mw = Precision::of(shown.iter().filter_map(|row| row.gain_per_mw()), []);
         let row = |row: &&Row<'_>| {
             let answer = row.response.answer;
-            let amount = |value: Option<f64>| value.map_or("-".into(), |value| precision.amount(value));
-            let mut cells = vec![row.suspect.name.clone(), precision.amount(row.gain())];
+            let amount = |value: Option<f64>| value.map_or("-".into(), |value| precision.show(value));
+            let mut cells = vec![row.suspect.name.clone(), precision.show(row.gain())];
             cells.extend(is_sampled.then(|| amount(answer.gain.standard_error())));
             cells.extend([
-                optional(row.gain_per_mw(), per_mw_decimals),
+                row.gain_per_mw().map_or("-".into(), |gain| per_mw.show(gain)),
                 amount(answer.without_scarcity().map(|harmless| harmless.gain.mean)),
-                optional(row.suspect.residual_supply_index, 2),
+                row.suspect.residual_supply_index.map_or("-".into(), |index| grouped(index, 2)),
                 brief(&answer.bid),
             ]);
             cells
