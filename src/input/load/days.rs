@@ -16,7 +16,7 @@ const MOST_WARNINGS: usize = 2;
 /// Cuts where `choice` says so, and by default a dated series of two days or more.
 ///
 /// Each day starts at the first row's time on the local clock, and keeps the start of the next as its look-ahead.
-pub(in crate::input) fn cut_into_days(
+pub(crate) fn cut_into_days(
     mut loads: Loads,
     choice: Option<&Node>,
     market: &MarketDesign,

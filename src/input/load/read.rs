@@ -18,7 +18,7 @@ use crate::model::Profile;
 use crate::model::limits::MAX_DAY_CELLS;
 
 /// A file of demand, and what the scenario says of it.
-pub(in crate::input) struct LoadFile<'a> {
+pub(crate) struct LoadFile<'a> {
     pub file: &'a RawFile,
     /// The scenario's `[columns]`.
     pub maps: &'a Node,
@@ -29,7 +29,7 @@ pub(in crate::input) struct LoadFile<'a> {
     pub is_shape: bool,
 }
 
-pub(in crate::input) fn read(load: &LoadFile<'_>, sources: &mut Sources) -> Result<Loads> {
+pub(crate) fn read(load: &LoadFile<'_>, sources: &mut Sources) -> Result<Loads> {
     let step = (load.interval_minutes * MINUTE as f64).round() as i64;
     let map = ColumnMap::new(&DEMAND, load.maps, load.interval_minutes / 60.0, &["date_order", "buses"])?;
     let names = BusNames::new(load.known_buses, &map)?;

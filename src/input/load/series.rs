@@ -3,7 +3,7 @@
 use crate::input::place::Place;
 use crate::model::Profile;
 
-pub(in crate::input) struct Loads {
+pub(crate) struct Loads {
     pub buses: Vec<(String, Place)>,
     /// Never empty, and none is empty.
     pub samples: Vec<Sample>,
@@ -13,7 +13,7 @@ pub(in crate::input) struct Loads {
     pub local_times: Option<Vec<i64>>,
 }
 
-pub(in crate::input) struct Sample {
+pub(crate) struct Sample {
     /// What a message calls it.
     pub label: String,
     pub place: Place,

@@ -2,12 +2,12 @@
 
 use crate::input::place::Place;
 
-pub(in crate::input::import) struct MatrixRow {
+pub(crate) struct MatrixRow {
     pub place: Place,
     pub values: Vec<f64>,
 }
 
-pub(in crate::input::import) enum Data {
+pub(crate) enum Data {
     /// Its rows are equally long. A lone number is a matrix of one.
     Matrix(Vec<MatrixRow>),
     Text(String),
@@ -16,7 +16,7 @@ pub(in crate::input::import) enum Data {
 }
 
 /// One `mpc.name = data;`.
-pub(in crate::input::import) struct Field {
+pub(crate) struct Field {
     pub name: String,
     pub place: Place,
     pub data: Data,

@@ -29,7 +29,7 @@ const INDEX_FUNCTIONS: [(&str, &str); 4] = [
 ];
 
 /// The fields of the case. Only those that are `needed` must be plain enough to work out.
-pub(in crate::input::import) fn parse(source: &Source, needed: &[&str]) -> Result<Vec<Field>> {
+pub(crate) fn parse(source: &Source, needed: &[&str]) -> Result<Vec<Field>> {
     let mut program =
         Program { evaluator: Evaluator::new(Scanner::new(source)), needed, open_ifs: 0, has_ended: false };
     for _ in 0..MAX_STATEMENTS {

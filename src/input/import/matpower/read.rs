@@ -13,7 +13,7 @@ use crate::input::import::values::tidy;
 use crate::input::text::Source;
 use crate::model::limits::{MAX_BUSES, MAX_DAY_CELLS, MAX_GENERATORS, MAX_LINES};
 
-pub(in crate::input::import) fn read(source: &Source, options: &ImportOptions) -> Result<Case> {
+pub(crate) fn read(source: &Source, options: &ImportOptions) -> Result<Case> {
     let mut fields = matlab::parse(source, &["version", "baseMVA", "bus", "gen", "gencost", "branch", "dcline"])?;
     let mut notes = Notes::default();
     match fields.extract_if(.., |field| field.name == "version").next() {
