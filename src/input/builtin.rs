@@ -54,7 +54,8 @@ pub(super) fn builtins(folder: &'static Dir<'static>) -> Vec<Builtin> {
     let mut found: Vec<Builtin> = folder
         .files()
         .filter_map(|file| {
-            let (name, text) = (file.path().to_str()?.strip_suffix(".toml")?, file.contents_utf8()?);
+            let name = file.path().to_str()?.strip_suffix(".toml")?;
+            let text = file.contents_utf8()?;
             let summary = text.lines().find_map(|line| line.strip_prefix('#')).unwrap_or_default().trim();
             Some(Builtin { name, summary, text })
         })

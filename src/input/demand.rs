@@ -106,7 +106,8 @@ pub(super) fn read_forecast(table: &Node, market: &MarketDesign, demand: &Demand
     if let WindowLength::Rolling(window) = market.window {
         let longest = demand.samples.iter().map(Profile::intervals).max().unwrap_or_default();
         for now in 0..market.intervals {
-            let (given, needed) = (rows.get(now).map_or(0, Vec::len), window.min(longest - now) - 1);
+            let given = rows.get(now).map_or(0, Vec::len);
+            let needed = window.min(longest - now) - 1;
             if given < needed {
                 return Err(row_nodes.get(now).unwrap_or(node).error(format!(
                     "row {} of the forecast table has {given} values, but a window of {window} needs {needed} there. \

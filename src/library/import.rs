@@ -1,6 +1,7 @@
 //! Another tool's case, as a scenario.
 
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use super::experiment::Experiment;
 use super::source::ScenarioSource;
@@ -14,6 +15,9 @@ use crate::study::words::grouped;
 
 /// Less energy than this in a day is the solver's rounding.
 const NEGLIGIBLE_MWH: f64 = 1e-3;
+
+/// The largest networks take far longer to clear than to import.
+const PATIENCE: Duration = Duration::from_secs(30);
 
 /// A case that has passed every check of a scenario, with the files that describe it.
 #[derive(Debug, Clone)]
@@ -57,12 +61,21 @@ impl ImportedCase {
     }
 
     /// Plays one truthful day, and warns of any shortage or surplus that it needs, or that it cannot be cleared.
+    /// It gives up, and says so, after half a minute.
     pub fn try_a_day(&self) -> Vec<String> {
-        self.slack_warnings().unwrap_or_else(|error| vec![format!("a truthful day could not be played: {error}")])
+        match self.slack_warnings() {
+            Ok(warnings) => warnings,
+            Err(error) if error.is_cancelled() => {
+                vec![format!("a truthful day takes over {} s, so it was not checked for shortage", PATIENCE.as_secs())]
+            }
+            Err(error) => vec![format!("a truthful day could not be played: {error}")],
+        }
     }
 
     fn slack_warnings(&self) -> Result<Vec<String>> {
-        let mut experiment = Experiment::new(self.scenario().clone()).rules(["lmp"]).threads(1);
+        let begun = Instant::now();
+        let experiment = Experiment::new(self.scenario().clone()).rules(["lmp"]).threads(1);
+        let mut experiment = experiment.cancel_when(|| begun.elapsed() > PATIENCE);
         let results = experiment.run(RunOptions { days: 1, log: RunLog::Days })?;
         let market = &self.scenario().market;
         let slacks = [

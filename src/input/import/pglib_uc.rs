@@ -149,15 +149,20 @@ pub(super) fn read(source: &Source, options: &ImportOptions) -> Result<Case> {
 }
 
 impl Instance {
-    /// Whether demand falls below what the units that are on, and the renewables, make at their least.
+    /// Whether demand falls below the minimums of the units that are on, and moves faster than their ramps follow.
     fn some_must_stop(&self) -> bool {
         let on = self.thermal_generators.iter().map(|(_, unit)| unit).filter(|unit| unit.unit_on_t0 || unit.must_run);
-        let least: f64 = on.map(|unit| unit.power_output_minimum).sum();
-        self.demand.iter().enumerate().any(|(hour, &demand)| {
+        let total = |of: fn(&Thermal) -> f64| on.clone().map(of).sum::<f64>();
+        let net_demand = self.demand.iter().enumerate().map(|(hour, demand)| {
             let renewables =
                 self.renewable_generators.iter().filter_map(|(_, unit)| unit.power_output_minimum.get(hour));
-            demand < least + renewables.sum::<f64>()
-        })
+            demand - renewables.sum::<f64>()
+        });
+        let outputs: Vec<f64> = std::iter::once(total(|unit| unit.power_output_t0)).chain(net_demand).collect();
+        let ramps = -total(|unit| unit.ramp_down_limit)..=total(|unit| unit.ramp_up_limit);
+        let least = total(|unit| unit.power_output_minimum);
+        outputs[1..].iter().any(|&mw| mw < least)
+            && outputs.array_windows().any(|[from, to]| !ramps.contains(&(to - from)))
     }
 }
 
@@ -247,7 +252,8 @@ fn convex_steps(points: &[Point]) -> Vec<(f64, f64)> {
 
 /// The line on which each key of the JSON text first appears.
 fn key_lines(text: &str) -> HashMap<&str, usize> {
-    let (starts, mut lines) = (LineStarts::new(text), HashMap::new());
+    let starts = LineStarts::new(text);
+    let mut lines = HashMap::new();
     for (colon, _) in text.match_indices(':') {
         if let Some((_, key)) = text[..colon].trim_end().strip_suffix('"').and_then(|before| before.rsplit_once('"')) {
             lines.entry(key).or_insert_with(|| starts.line_of(colon));

@@ -68,6 +68,9 @@ pub(super) struct Clock {
 impl Clock {
     /// Claims the `columns` that tell the time.
     pub fn new(sheet: &Sheet, columns: &mut Columns, map: &ColumnMap, step: i64) -> Result<Self> {
+        let dst =
+            columns.of("dst").or_else(|| columns.rest.iter().copied().find(|&at| marks_clocks(sheet, columns, at)));
+        dst.inspect(|&column| columns.claim(column));
         let named = TIME_KEYS.into_iter().filter_map(|key| Some((columns.of(key)?, Some(key))));
         let unnamed = columns.of("day").into_iter().chain(columns.rest.iter().copied()).map(|index| (index, None));
         let judge = |(index, key)| TimeColumn::of(sheet, index, &columns.headings[index], key);
@@ -100,7 +103,7 @@ impl Clock {
             calendar,
             within_hour: None,
             utc: None,
-            dst: columns.of("dst"),
+            dst,
             hour_25_repeats: time.is_some_and(|time| columns.headings[time.index].whole == "oprhr"),
         };
         let intervals = all.iter().copied().find(|column| column.key == Some("interval") && column.is_count());
@@ -169,7 +172,7 @@ impl Clock {
             let problem = format!("{} lasts {} minutes", first.shown(time.index), minutes(length));
             return Err(first.place().error(wrong_length(&problem, self.step, length)));
         }
-        if time.holds != Holds::IntervalNumbers || !self.is_dated() {
+        if time.holds != Holds::IntervalNumbers || !self.is_dated() || self.sample.is_some() {
             return Ok(());
         }
         let date_columns = self.date_columns();
@@ -251,14 +254,25 @@ impl Clock {
         }
         moment.time -= i64::from(time.is_ending) * length;
         moment.time += match self.within_hour {
-            Some(WithinHour::Minute(column)) => read_count(row, column, 60)? * MINUTE,
+            Some(WithinHour::Minute(column)) => match read_count(row, column, 60)? {
+                // An hour's intervals may end at minutes 15, 30, 45 and 0.
+                0 if before.is_some_and(|before| self.step < HOUR && before.time + self.step == moment.time + HOUR) => {
+                    HOUR
+                }
+                minute => minute * MINUTE,
+            },
             Some(WithinHour::Interval(column)) => {
                 (read_count(row, column.index, FIVE_MINUTE_INTERVALS)? - i64::from(column.is_ending)) * self.step
             }
             None => 0,
         };
         if moment.date.is_none() {
-            moment.date = self.date(row, order)?;
+            // A date in merged cells is written only beside its first row.
+            let is_merged = matches!(self.calendar, Some(Calendar::Column(dates)) if row.cell(dates.index).is_empty());
+            moment.date = match before {
+                Some(before) if is_merged => before.date,
+                _ => self.date(row, order)?,
+            };
         }
         // Some operators number the hour that repeats in autumn 25.
         let follows_hour_2 = before.is_some_and(|before| before.time / HOUR == 1);
@@ -291,6 +305,16 @@ impl Clock {
         };
         date.map(Some).ok_or_else(|| is_not(row, column, what))
     }
+}
+
+/// Whether a column is headed like a daylight saving flag or a time zone, and holds a few flags, names or offsets.
+fn marks_clocks(sheet: &Sheet, columns: &Columns, column: usize) -> bool {
+    const HEADINGS: [&str; 8] = ["dst", "daylight", "summertime", "repeat", "dup", "timezone", "offset", "fold"];
+    let heading = &columns.headings[column];
+    let is_mark =
+        |cell: &&str| cell.parse().ok().is_none_or(|number: f64| number == 1.0 || (-14.0..=0.0).contains(&number));
+    let marks = || sheet.column(column).collect::<BTreeSet<&str>>();
+    (heading.mentions(&HEADINGS) || heading.whole == "tz") && marks().len() <= 3 && marks().iter().all(is_mark)
 }
 
 /// Which column tells the time best, from 0. A count is as coarse as its unit, and may restart each day.

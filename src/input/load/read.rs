@@ -3,8 +3,9 @@
 use indexmap::IndexMap;
 
 use super::buses::BusNames;
+use super::chooser::{Chooser, empty_cell};
 use super::clock::{Clock, Moment};
-use super::form::{Chooser, Form, empty_cell};
+use super::form::Form;
 use super::reshape::{is_sum, one_row_per_interval, without_summary_rows};
 use super::series::{Loads, Sample};
 use super::stamp::{DateOrder, MINUTE, minutes, whole_number};
@@ -38,13 +39,14 @@ pub(crate) fn read(load: &LoadFile<'_>, sources: &mut Sources) -> Result<Loads> 
     if sheet.rows().len() == 0 {
         return Err(sheet.place.error("there are no rows below this header. Give a row for each interval"));
     }
-    let sheet = one_row_per_interval(without_summary_rows(sheet, &names, sources), &names, step)?;
+    let samples = Columns::find(&sheet, &map, is_bus).ok().and_then(|columns| columns.of("sample"));
+    let sheet = one_row_per_interval(without_summary_rows(sheet, &names, samples, sources), &names, step)?;
 
     let mut columns = Columns::find(&sheet, &map, is_bus)?;
     let clock = Clock::new(&sheet, &mut columns, &map, step)?;
     let chooser =
         Chooser { sheet: &sheet, map: &map, names: &names, columns: &mut columns, sources, is_shape: load.is_shape };
-    let form = chooser.form()?;
+    let form = choose_form(chooser)?;
     columns.account_for_rest(&sheet, &map, sources)?;
     if clock.time.is_none() {
         check_rows_without_times(&sheet, &form, sources)?;
@@ -60,6 +62,17 @@ pub(crate) fn read(load: &LoadFile<'_>, sources: &mut Sources) -> Result<Loads> 
     sources.warnings.extend(warnings);
     sources.readings.push(reading);
     Ok(loads)
+}
+
+/// A file is wide if any of its headings is a bus.
+fn choose_form(mut chooser: Chooser<'_>) -> Result<Form> {
+    let bus_column = chooser.bus_column();
+    let wide = chooser.bus_columns(bus_column.is_none())?;
+    let form = if wide.is_empty() { chooser.long_form(bus_column)? } else { chooser.wide_form(&wide)? };
+    for (bus, place) in &form.buses {
+        Node::new(Value::Text(bus.clone()), place).name("bus")?;
+    }
+    Ok(form)
 }
 
 /// A sample's name, with its rows in each series of the form.

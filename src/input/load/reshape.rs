@@ -15,14 +15,19 @@ const STATISTICS: [&str; 9] = ["average", "avg", "mean", "max", "maximum", "min"
 const HOUR_PREFIXES: [&str; 6] = ["hourending", "hour", "hr", "he", "h", ""];
 const INTERVAL_PREFIXES: [&str; 4] = ["period", "interval", "sp", "p"];
 
-/// Drops the rows that sum up the others. Their label is the exception in its column.
-pub(super) fn without_summary_rows(sheet: Sheet, names: &BusNames<'_>, sources: &mut Sources) -> Sheet {
+/// Drops the rows that sum up the others. Their label is the exception in its column, which is not that of `samples`.
+pub(super) fn without_summary_rows(
+    sheet: Sheet,
+    names: &BusNames<'_>,
+    samples: Option<usize>,
+    sources: &mut Sources,
+) -> Sheet {
     let has_word = |cell: &str, words: &[&str]| {
         cell.split(|c: char| !c.is_alphabetic()).any(|word| words.iter().any(|known| word.eq_ignore_ascii_case(known)))
     };
     let mut is_summary = vec![false; sheet.rows().len()];
     let mut first_label = None;
-    for column in 0..sheet.headings.len() {
+    for column in (0..sheet.headings.len()).filter(|&column| Some(column) != samples) {
         let is_label = |row: &Row<'_>| {
             let cell = row.cell(column);
             cell.contains(char::is_alphabetic)
@@ -31,8 +36,14 @@ pub(super) fn without_summary_rows(sheet: Sheet, names: &BusNames<'_>, sources: 
         };
         let labelled: Vec<Row<'_>> = sheet.rows().filter(is_label).collect();
         let Some(first) = labelled.first().filter(|first| first.index > 0) else { continue };
-        let is_footer = first.index + labelled.len() == sheet.rows().len();
-        let among_numbers = sheet.row(0).cell(column).starts_with(|c: char| c.is_ascii_digit());
+        let first_cell = sheet.row(0).cell(column);
+        let among_numbers =
+            stamp::count(first_cell).is_some() || stamp::parse_any(first_cell).is_some() || first_cell.contains(':');
+        let is_listed_once =
+            |row: Row<'_>| labelled.iter().filter(|other| other.cell(column) == row.cell(column)).count() == 1;
+        let is_footer = first.index + labelled.len() == sheet.rows().len()
+            && labelled.len() <= STATISTICS.len()
+            && labelled.iter().all(|&row| is_listed_once(row));
         for &row in labelled.iter().filter(|_| is_footer || among_numbers) {
             let is_total = has_word(row.cell(column), &TOTALS);
             if among_numbers || (is_total && labelled.len() == 1) || sums_up(&sheet, row, first.index) {
@@ -56,12 +67,12 @@ pub(super) fn without_summary_rows(sheet: Sheet, names: &BusNames<'_>, sources: 
     sheet.retain(|row| !is_summary[row.index])
 }
 
-/// Whether a number in `row` is the sum of those above it.
+/// Whether each number in `row` is the sum of those above it.
 pub(super) fn is_sum(sheet: &Sheet, row: Row<'_>) -> bool {
     matches_above(sheet, row, row.index, |above| vec![above.iter().sum()])
 }
 
-/// Whether a number in `row` is a statistic of those in the first `rows`.
+/// Whether each number in `row` is a statistic of those in the first `rows`.
 fn sums_up(sheet: &Sheet, row: Row<'_>, rows: usize) -> bool {
     rows > 1
         && matches_above(sheet, row, rows, |above| {
@@ -72,11 +83,15 @@ fn sums_up(sheet: &Sheet, row: Row<'_>, rows: usize) -> bool {
 }
 
 fn matches_above(sheet: &Sheet, row: Row<'_>, rows: usize, statistics: impl Fn(&[f64]) -> Vec<f64>) -> bool {
-    (0..sheet.headings.len()).any(|column| {
-        let Some(value) = Decimal::parse_any(row.cell(column)).filter(|&value| value != 0.0) else { return false };
-        let above: Option<Vec<f64>> = sheet.column(column).take(rows).map(Decimal::parse_any).collect();
-        above.is_some_and(|above| statistics(&above).iter().any(|figure| (figure - value).abs() <= 1e-3 * value.abs()))
-    })
+    let numbers =
+        || (0..sheet.headings.len()).filter_map(|column| Some((column, Decimal::parse_any(row.cell(column))?)));
+    numbers().any(|(_, value)| value != 0.0)
+        && numbers().all(|(column, value)| {
+            let above: Option<Vec<f64>> = sheet.column(column).take(rows).map(Decimal::parse_any).collect();
+            above.is_some_and(|above| {
+                statistics(&above).iter().any(|figure| (figure - value).abs() <= 1e-3 * value.abs())
+            })
+        })
 }
 
 /// A column that holds one time of day.
@@ -100,7 +115,8 @@ pub(super) fn one_row_per_interval(sheet: Sheet, names: &BusNames<'_>, step: i64
     // Buses are numbered too, so bare numbers must be enough for a day, and stand beside no column of times.
     let fewest = if slots.iter().all(|slot| slot.prefix.is_none_or(|prefix| prefix.len() > 1)) { 2 } else { 23 };
     if slots.len() < fewest
-        || slots.iter().all(is_bus)
+        || 2 * slots.iter().filter(|slot| is_bus(slot)).count() > slots.len()
+        || others.iter().any(|&column| ["time", "datetime"].contains(&&*Heading::new(&sheet.headings[column]).label))
         || has_heading(&["interval", "period", "hour", "hr", "he", "timestamp", "snapshot"])
         || (slots.iter().any(is_bus) && !has_heading(&["date", "day"]))
     {

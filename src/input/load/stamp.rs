@@ -95,8 +95,11 @@ pub(super) fn from_time_on(text: &str) -> &str {
     &text[before.len()..]
 }
 
-/// Respells the short forms of ISO 8601: 20240131T2300, 2024-01-31T23 and 202401312300.
+/// Respells 11 pm, and the short forms of ISO 8601: 20240131T2300, 2024-01-31T23 and 202401312300.
 fn with_colons(text: &str) -> Option<String> {
+    if let Some(hour) = text.strip_suffix("am").or(text.strip_suffix("pm")).filter(|hour| !hour.contains(':')) {
+        return Some(format!("{}:00{}", hour.trim_end(), &text[hour.len()..]));
+    }
     let is_packed = text.len() >= 10 && digits(text).is_some() && (text.starts_with("19") || text.starts_with("20"));
     let (date, time) = if is_packed { text.split_at(8) } else { text.split_once(['t', ' '])? };
     let (clock, zone) = time.split_at(time.find(|c: char| !c.is_ascii_digit()).unwrap_or(time.len()));
@@ -115,15 +118,19 @@ fn with_colons(text: &str) -> Option<String> {
 pub(super) fn parse_range(text: &str, order: DateOrder) -> Option<(Stamp, i64)> {
     let (start, end) = split_range(text)?;
     let side = |text: &str| match digits(text.trim()) {
+        Some(hhmm) if text.trim().len() == 4 => parse(&format!("{}:{}", hhmm / 100, hhmm % 100), order),
         Some(hour @ 0..=24) => Some(Stamp { time: Some(hour * HOUR), ..Stamp::default() }),
         _ => parse(text.trim(), order),
     };
-    let (start, end) = (side(start)?, side(end)?);
+    let start = side(start)?;
+    let end = side(end)?;
     Some((start, (end.time? - start.time? - 1).rem_euclid(DAY) + 1))
 }
 
 pub(super) fn split_range(text: &str) -> Option<(&str, &str)> {
-    [" - ", "–", " to "].iter().find_map(|dash| text.split_once(dash)).or_else(|| text.rsplit_once('-'))
+    let by_iso_slash = || text.split_once('/').filter(|(start, _)| start.contains(':') && start.contains('T'));
+    let by_dash = [" - ", "–", " to "].iter().find_map(|dash| text.split_once(dash));
+    by_dash.or_else(by_iso_slash).or_else(|| text.rsplit_once('-'))
 }
 
 fn position_in(names: &[&str], word: &str) -> Option<usize> {
@@ -159,7 +166,8 @@ fn parse_date(text: &str, order: DateOrder) -> Option<Date> {
 fn parse_time(text: &str) -> Option<(i64, Option<i64>)> {
     let (clock, rest) = text.split_at(text.find(|c: char| !matches!(c, '0'..='9' | ':' | '.')).unwrap_or(text.len()));
     let mut parts = clock.splitn(3, ':');
-    let (mut hour, minute) = (digits(parts.next()?)?, digits(parts.next()?)?);
+    let mut hour = digits(parts.next()?)?;
+    let minute = digits(parts.next()?)?;
     let seconds: f64 = parts.next().map_or(Some(0.0), |seconds| seconds.parse().ok())?;
     let mut zone = rest.trim_start();
     for (mark, add) in [("am", 0), ("a.m.", 0), ("pm", 12), ("p.m.", 12)] {
@@ -183,10 +191,12 @@ fn parse_offset(zone: &str) -> Option<Option<i64>> {
         let is_name = zone.len() <= 5 && zone.chars().all(|c| c.is_ascii_alphabetic() || c == '*');
         return is_name.then_some(["z", "utc"].contains(&zone).then_some(0));
     };
-    let (name, size) = (zone[..sign].trim(), &zone[sign + 1..]);
+    let name = zone[..sign].trim();
+    let size = &zone[sign + 1..];
     let (hours, minutes) =
         size.split_once(':').or(size.split_at_checked(2).filter(|_| size.len() == 4)).unwrap_or((size, "0"));
-    let (hours, minutes) = (digits(hours)?, digits(minutes)?);
+    let hours = digits(hours)?;
+    let minutes = digits(minutes)?;
     let direction = if zone[sign..].starts_with('-') { -1 } else { 1 };
     (["", "utc", "gmt"].contains(&name) && hours <= 14 && minutes < 60)
         .then(|| Some(direction * (hours * HOUR + minutes * MINUTE)))

@@ -166,8 +166,8 @@ fn range_length<'a>(cells: impl Iterator<Item = &'a str>, is_named: bool) -> Opt
     let mut cells = cells.peekable();
     let first = *cells.peek()?;
     let range = |cell: &str| DateOrder::BOTH.into_iter().find_map(|order| stamp::parse_range(cell, order));
-    let (start, length) = range(first).filter(|_| is_named || first.contains(':'))?;
-    let is_plain = first.contains(" - ") || !first.contains('-');
+    let (start, length) = range(first).filter(|_| is_named || first.contains(':') || first.starts_with("00"))?;
+    let is_plain = first.contains(" - ") || !first.contains('-') || first.contains("Z/");
     let is_range = match cells.filter_map(range).find(|(other, _)| other.time != start.time) {
         Some((_, other_length)) => other_length == length,
         None => start.date.is_none(),

@@ -3,22 +3,14 @@
 use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
-use jiff::civil::Weekday;
 
 use super::clock::{Clock, Moment, wrong_length};
-use super::stamp::{DAY, DateOrder, HOUR, MINUTE, date_at, minutes};
+use super::daylight::DaylightSaving;
+use super::stamp::{DAY, DateOrder, HOUR, MINUTE, minutes};
 use super::time_column::Holds;
 use crate::error::{Error, Result};
 use crate::input::place::quoted;
 use crate::input::table::{Decimal, Row, Sheet, is_missing};
-
-/// Weeks, by month and first day, on whose Sunday clocks change in North America, Europe, Australia or New Zealand.
-const CLOCKS_FORWARD: [(i8, i8); 5] = [(3, 8), (3, 25), (4, 1), (9, 24), (10, 1)];
-const CLOCKS_BACK: [(i8, i8); 3] = [(4, 1), (10, 25), (11, 1)];
-
-/// The usual marks of a repeated hour's second pass, for a file that begins with that hour.
-const SECOND_PASS: [&str; 14] =
-    ["y", "dst", "x", "*", "b", "est", "cst", "mst", "pst", "gmt", "wet", "cet", "eet", "aest"];
 
 pub(super) struct Timeline<'a> {
     pub sheet: &'a Sheet,
@@ -68,7 +60,11 @@ impl Timeline<'_> {
     fn passes_midnight(&self, before: &Moment, after: &Moment) -> bool {
         let behind = before.time + self.clock.step - after.time;
         let is_numbered = self.clock.time.is_none_or(|time| time.holds == Holds::IntervalNumbers);
-        before.date == after.date && behind > 0 && behind % DAY == 0 && !is_numbered && after.offset.is_none()
+        before.date == after.date
+            && behind > 0
+            && behind % DAY == 0
+            && !(is_numbered && after.date.is_none())
+            && after.offset.is_none()
     }
 
     /// `moments` with a day added to those that follow a midnight, and the first of these.
@@ -93,7 +89,7 @@ impl Timeline<'_> {
             moments.sort_by_key(Moment::instant);
         } else {
             let is_back = |before: &Moment, after: &Moment| {
-                (after.date, after.time) < (before.date, before.time) && !self.is_clock_change(before, after)
+                (after.date, after.time) < (before.date, before.time) && !self.daylight().is_clock_change(before, after)
             };
             if let Some([_, late]) = moments.array_windows().find(|[before, after]| is_back(before, after)) {
                 self.warn(
@@ -103,7 +99,7 @@ impl Timeline<'_> {
                 );
             }
             moments.sort_by_key(|moment| (moment.date, moment.time));
-            self.part_repeated_hours(&mut moments);
+            self.daylight().part_repeated_hours(&mut moments);
         }
         // 4. Leave out the rows that stand for no interval.
         self.drop_extra_readings(&mut moments);
@@ -118,11 +114,15 @@ impl Timeline<'_> {
         let mut last_change: Option<i64> = None;
         for [before, after] in moments.array_windows() {
             let is_next = after.instant() - before.instant() == self.clock.step;
+            let changed_today = last_change.is_some_and(|time| (after.local() - time).abs() < DAY);
             if is_next && before.offset == after.offset {
+                if !changed_today && after.offset.is_none() && self.daylight().leaves_summer_time(before, after) {
+                    let reading = "is past the end of summer time, but no hour repeats, so one may be missing";
+                    self.warn("zone", after, &format!("{} {reading}", self.shown(after)));
+                }
                 continue;
             }
-            let changed_today = last_change.is_some_and(|time| (after.local() - time).abs() < DAY);
-            if !is_next && (changed_today || !self.is_clock_change(before, after)) {
+            if !is_next && (changed_today || !self.daylight().is_clock_change(before, after)) {
                 return Err(self.broken(before, after, &moments));
             }
             last_change = Some(after.local());
@@ -131,28 +131,6 @@ impl Timeline<'_> {
             self.warn(kind, after, &format!("{} follows {}, {reading}", self.shown(after), self.shown(before)));
         }
         Ok(moments)
-    }
-
-    /// Sorting interleaves the two passes of a repeated hour. The first is the one marked like the row before the
-    /// hour, or else the one listed first.
-    fn part_repeated_hours(&self, moments: &mut [Moment]) {
-        let rows = 2 * (HOUR / self.clock.step).max(1) as usize;
-        let mut start = 0;
-        while start + rows <= moments.len() {
-            let is_twice = |pair: &[Moment]| (pair[0].date, pair[0].time) == (pair[1].date, pair[1].time);
-            if !moments[start..start + rows].chunks(2).all(is_twice) {
-                start += 1;
-                continue;
-            }
-            let mark = |moment: &Moment| self.clock.mark(self.row(moment));
-            let usual = start.checked_sub(1).map(|before| mark(&moments[before]));
-            let is_second = |mark: String| usual.as_ref().map_or(SECOND_PASS.contains(&&*mark), |usual| mark != *usual);
-            let hour = &mut moments[start..start + rows];
-            hour.chunks_mut(2).for_each(|pair| pair.sort_by_key(|moment| is_second(mark(moment))));
-            let passes: Vec<Moment> = hour.iter().step_by(2).chain(hour[1..].iter().step_by(2)).copied().collect();
-            hour.copy_from_slice(&passes);
-            start += rows;
-        }
     }
 
     /// An operator that reruns its dispatch logs a reading at some odd second between two intervals.
@@ -185,7 +163,9 @@ impl Timeline<'_> {
         while let Some(run) = runs.next() {
             let sides = kept.last().zip(runs.peek().map(|next| &next[0])).filter(|_| is_void(&run[0]));
             let skips = |before: &Moment, after: &Moment| after.local() > before.local() + self.clock.step;
-            if !sides.is_some_and(|(before, after)| skips(before, after) && self.is_clock_change(before, after)) {
+            if !sides
+                .is_some_and(|(before, after)| skips(before, after) && self.daylight().is_clock_change(before, after))
+            {
                 kept.extend_from_slice(run);
             }
         }
@@ -197,29 +177,6 @@ impl Timeline<'_> {
             kept.truncate(filled);
         }
         *moments = kept;
-    }
-
-    /// Whether a clock with no offset skips or repeats an hour here, and the file or the calendar says that it does.
-    fn is_clock_change(&self, before: &Moment, after: &Moment) -> bool {
-        let Some(time) = self.clock.time.filter(|time| !time.is_utc && after.offset.is_none() && after.date.is_some())
-        else {
-            return false;
-        };
-        let due = before.local() + self.clock.step;
-        let weeks = match after.local() - due {
-            HOUR => &CLOCKS_FORWARD[..],
-            jump if jump == -HOUR => &CLOCKS_BACK[..],
-            _ => return false,
-        };
-        // Numbered hours and intervals may instead just stop at 23 hours or run on to 25.
-        let at_end_of_day = after.time == 0 && before.date != after.date && (time.is_count() || before.time >= DAY);
-        let at_night = (HOUR..=4 * HOUR).contains(&due.rem_euclid(DAY));
-        let is_marked = at_night && self.clock.mark(self.row(before)) != self.clock.mark(self.row(after));
-        let is_the_day = date_at(if at_end_of_day { after.local() - DAY } else { due }).is_some_and(|date| {
-            let in_week = |&(month, day): &(i8, i8)| date.month() == month && (day..day + 7).contains(&date.day());
-            date.weekday() == Weekday::Sunday && weeks.iter().any(in_week)
-        });
-        is_marked || (is_the_day && (at_night || at_end_of_day))
     }
 
     /// Checks that every bus starts and ends when the others do.
@@ -287,6 +244,10 @@ impl Timeline<'_> {
              or write bus = {heading} or sample = {heading}",
             quoted(one.cell(column))
         )
+    }
+
+    fn daylight(&self) -> DaylightSaving<'_> {
+        DaylightSaving { sheet: self.sheet, clock: self.clock }
     }
 
     fn row(&self, moment: &Moment) -> Row<'_> {

@@ -6,10 +6,12 @@ use crate::input::table::Heading;
 const NOT_LOAD_PARTS: [&str; 10] =
     ["temperature", "drybulb", "dewpoint", "humidity", "price", "lmp", "lbmp", "weekday", "dayofweek", "holiday"];
 /// The same for whole words, which could also be part of a place's name.
-const NOT_LOAD_WORDS: [&str; 16] = [
+const NOT_LOAD_WORDS: [&str; 18] = [
     "rrp",
     "spp",
     "mcp",
+    "smp",
+    "frequency",
     "cost",
     "temp",
     "id",
@@ -41,7 +43,9 @@ const PLAIN_WORDS: [&str; 11] = [
 ];
 
 pub(super) fn is_something_else(heading: &Heading) -> bool {
-    heading.mentions(&NOT_LOAD_PARTS) || heading.has_word(&NOT_LOAD_WORDS)
+    // "Load net of wind" is a load, but "Demand response" is not.
+    let is_kind_of_load = mentions_load(heading) && !heading.has_word(&["response", "id"]);
+    heading.mentions(&NOT_LOAD_PARTS) || (heading.has_word(&NOT_LOAD_WORDS) && !is_kind_of_load)
 }
 
 pub(super) fn mentions_load(heading: &Heading) -> bool {

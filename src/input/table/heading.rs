@@ -67,6 +67,10 @@ impl Heading {
         if has_unknown_unit && unit.is_absent() {
             words = split_words(label).into_iter().map(|word| word.text).collect();
         }
+        // Outside brackets, W could be watts or west.
+        let ends_in_doubt =
+            unit.is_absent() && words.len() > 1 && ["w", "wh", "tw", "twh"].contains(&&*words[words.len() - 1]);
+        let has_unknown_unit = has_unknown_unit || ends_in_doubt;
         Self { whole: squash(text), label: squash(label), words, unit, has_unknown_unit }
     }
 

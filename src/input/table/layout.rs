@@ -80,7 +80,7 @@ impl Field {
         };
         let only_adjusts = matches!(self.quantity, Quantity::Status | Quantity::Derating(_));
         !only_adjusts
-            && (self.naming(heading).is_some()
+            && ((self.quantity.is_numeric() && self.naming(heading).is_some())
                 || is_like(&key)
                 || self.names.iter().any(|known| is_like(known))
                 || (heading.mentions(self.hints) && !heading.has_word(&ABOUT_COMMITMENT)))

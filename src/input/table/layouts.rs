@@ -162,7 +162,7 @@ pub(crate) static DEMAND: Layout = Layout {
         Field::new("day", Text, &[]),
         Field::new("time", Text, &["timestamp", "datetime", "intervalstart"]),
         Field::new("time_ending", Text, &["intervalend", "intervalending"]),
-        Field::new("hour", Text, &["hr", "hourbeginning"]).elsewhere(&[
+        Field::new("hour", Text, &["hr", "hours", "hourbeginning"]).elsewhere(&[
             ("deliveryhour", ""),
             ("oprhr", ""),
             ("operatinghour", ""),
@@ -172,18 +172,7 @@ pub(crate) static DEMAND: Layout = Layout {
         ]),
         Field::new("hour_ending", Text, &["hourend", "hrend", "he"]),
         Field::new("minute", Text, &[]),
-        Field::new("dst", Text, &[]).elsewhere(&[
-            ("dstflag", ""),
-            ("isdst", ""),
-            ("repeatedhourflag", ""),
-            ("repeatedhour", ""),
-            ("timezone", ""),
-            ("tz", ""),
-            ("utcoffset", ""),
-            ("dstindicator", ""),
-            ("daylightsaving", ""),
-            ("summertime", ""),
-        ]),
+        Field::new("dst", Text, &[]),
         Field::new("bus", Text, &["zone", "node", "region"]),
         LOAD,
     ],

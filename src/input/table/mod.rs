@@ -26,6 +26,6 @@ pub(super) use map::{ColumnMap, describe};
 pub(super) use number::{Decimal, LIST_MARK, STEP_MARK, is_missing};
 pub(super) use open::open;
 pub(super) use record::needs_text_mark;
-pub(super) use rows::{key_path, read_rows};
+pub(super) use rows::{Context, key_path, read_rows};
 pub(super) use sheet::{Row, Sheet};
 pub(super) use unit::{Fit, Quantity, Scale};

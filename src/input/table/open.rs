@@ -74,12 +74,17 @@ fn fill(source: &Source, header: &Header, sources: &mut Sources) -> Result<Sheet
 
 /// Whether a record is words that do not fill a row, such as a source or a count of the rows.
 fn is_note(record: &Record, width: usize) -> bool {
+    const TRAILER_TAGS: [&str; 5] = ["T", "TRL", "FTR", "EOF", "TRAILER"];
     const ENDINGS: [&str; 6] = ["rows", "lines", "records", "end", "eof", "source"];
     let words = |cell| str::split(cell, |c: char| !c.is_alphabetic()).filter(|word| word.len() > 1);
     let first = record.filled().next().unwrap_or_default();
     // A unit's name alone is a row with its values left out.
     let is_prose = words(first).count() > 2 || first.contains(": ") || first.ends_with(':');
     let is_ending = words(first).any(|word| ENDINGS.contains(&word.to_lowercase().as_str()));
+    let is_short = record.width() < width;
+    if TRAILER_TAGS.contains(&first) && (is_short || first.len() > 1) && record.filled().count() <= 2 {
+        return true;
+    }
     let is_words = |cell| words(cell).next().is_some() && !str::contains(cell, '\n');
     (is_prose || is_ending) && record.filled().count() < width.max(2) && record.filled().all(is_words)
 }

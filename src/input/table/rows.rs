@@ -1,8 +1,9 @@
 //! Turns the rows of a table of units or lines into the tables that a scenario would hold.
 
 use super::columns::Columns;
+use super::heading::squash;
 use super::layout::{Field, Layout};
-use super::layouts::ZERO_IS_UNLIMITED;
+use super::layouts::{LINES, ZERO_IS_UNLIMITED};
 use super::map::{ColumnMap, describe};
 use super::number::{Decimal, LIST_MARK, STEP_MARK, flag, is_missing};
 use super::open::open;
@@ -16,6 +17,14 @@ use crate::input::sources::{Reading, Sources};
 
 /// Far above any share of capacity that a file would give.
 const LARGEST_SHARE: f64 = 2.0;
+
+/// What the scenario says that bears on its tables.
+pub(crate) struct Context<'a> {
+    /// Its `[columns]`.
+    pub maps: &'a Node,
+    pub interval_hours: f64,
+    pub has_lines: bool,
+}
 
 /// A column with everything about it decided.
 struct Column {
@@ -45,13 +54,12 @@ pub(crate) fn key_path(column: &str) -> (&str, Option<&str>) {
 pub(crate) fn read_rows(
     layout: &'static Layout,
     path: &Node,
-    maps: &Node,
-    interval_hours: f64,
+    context: &Context<'_>,
     sources: &mut Sources,
 ) -> Result<Vec<Node>> {
-    let map = ColumnMap::new(layout, maps, interval_hours, &["zero_is_unlimited", "base_mva"])?;
+    let map = ColumnMap::new(layout, context.maps, context.interval_hours, &["zero_is_unlimited", "base_mva"])?;
     let sheet = open(&sources.table(layout.key, path)?, &map, |_| false, sources)?;
-    let table = Table::new(&sheet, &map, sources)?;
+    let table = Table::new(&sheet, &map, context.has_lines, sources)?;
 
     let status = table.columns.iter().find(|column| column.field.quantity == Quantity::Status);
     let is_out = |row: &Row<'_>| status.is_some_and(|status| flag(row.cell(status.index)) == Some(false));
@@ -61,7 +69,7 @@ pub(crate) fn read_rows(
         let fix = format!("To keep them, list that column under ignore in {}", map.section());
         sources.warn(
             &first.place(),
-            format!("{cause} means out of service, so these lines were left out: {lines}. {fix}"),
+            format!("{cause} means out of service, so the rows on these lines were left out: {lines}. {fix}"),
         );
     }
     let rows = sheet.rows().filter(|row| !is_out(row)).take(layout.most_rows + 1);
@@ -97,8 +105,16 @@ fn looks_like_a_sum(place: &Place, name: &str) -> Error {
 }
 
 impl<'a> Table<'a> {
-    fn new(sheet: &Sheet, map: &'a ColumnMap, sources: &mut Sources) -> Result<Self> {
-        let found = Columns::find(sheet, map, |_| false)?;
+    fn new(sheet: &Sheet, map: &'a ColumnMap, has_lines: bool, sources: &mut Sources) -> Result<Self> {
+        let is_matpowers = map.layout.key == LINES.key || sheet.headings.iter().any(|text| squash(text) == "mbase");
+        let means_otherwise = |heading: &str| match squash(heading).as_str() {
+            // Without lines, a test system's fleet is at one bus.
+            "busid" | "genbus" => !has_lines,
+            // Unit commitment data uses it for a unit that is off as the day begins.
+            "status" => !is_matpowers,
+            _ => false,
+        };
+        let found = Columns::find(sheet, map, means_otherwise)?;
         let section = map.section();
         let numeric = found.found.iter().filter(|(field, _)| field.quantity.is_numeric());
         let decimal = map.decimal(sheet, &numeric.map(|found| found.1).collect::<Vec<_>>(), sources)?;

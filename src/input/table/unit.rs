@@ -75,6 +75,8 @@ pub(crate) struct Unit {
     times: Option<f64>,
     per: bool,
     per_interval: bool,
+    /// As in MWh/h.
+    hours_twice: bool,
     squared: bool,
     ohms: bool,
     other: bool,
@@ -103,6 +105,7 @@ pub(crate) enum Fit {
 
 impl Unit {
     pub(super) fn add(&mut self, part: Part) {
+        self.hours_twice |= self.per && part == Part::Hours(1.0) && self.hours == Some(1.0);
         let (slot, size) = match part {
             Part::Dollars(size) => (&mut self.dollars, size),
             Part::Megawatts(size) => (&mut self.megawatts, size),
@@ -160,7 +163,7 @@ impl Unit {
             _ if self.radians.is_some() || self.ohms => Fit::Wrong,
 
             (Power | Rating | Load | Shift, None, Some(_), None, None) => sure(megawatts),
-            (Load, None, _, Some(1.0), None) if interval_hours == 1.0 => sure(megawatts),
+            (Load, None, _, Some(1.0), None) if interval_hours == 1.0 || self.hours_twice => sure(megawatts),
             (Load, None, _, Some(1.0), None) => Fit::Either(
                 Scale::Times(megawatts * times / interval_hours),
                 match megawatts {

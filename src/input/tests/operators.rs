@@ -203,11 +203,15 @@ fn only_demand_becomes_demand() {
         "hour,load\n1,1\n2,2\nTotal,3\nAverage,1.5\n",
         "hour,load\n1,1\n2,2\n,3\n",
         "label,load\noff-peak,1\npeak,2\n",
+        "hour,Load net of wind\n1,1\n2,2\n",
+        "sample,load\nusual,1\ntotal eclipse,2\n",
+        "sample,date,interval,load\n1,2024-01-01,1,1\n2,2024-07-01,1,2\n",
         "hour,load\n1,1\n2,2\nSource: made up\n",
         "hour,Price,Total Load,Wind\n1,9,1,9\n2,9,2,9\n",
     ] {
         assert_eq!(demand(table, 60, &[], ""), counting(2), "{table}");
     }
+    assert_eq!(demand("hour,load,note\n1,1,\n2,2,\n3,2,peak\n", 60, &[], ""), [1.0, 2.0, 2.0]);
     for (table, cause) in [
         ("hour,RRP\n1,50\n", "holds demand"),
         ("hour,Clearing ($/MWh)\n1,50\n", "holds demand"),
@@ -244,4 +248,22 @@ fn days_start_at_local_midnight_after_the_clocks_change() {
         assert_eq!(loaded.scenario.demand.samples.iter().map(|day| day.mw[0]).collect::<Vec<_>>(), [100.0; 3]);
         assert_mentions(&loaded.warnings, "the clocks change on day 2");
     }
+}
+
+#[test]
+fn more_ways_of_telling_the_time() {
+    for (minutes, table) in [
+        (60, "Date;Hours;Load\n15-07-2024;22 - 23;1\n15-07-2024;23 - 00;2\n16-07-2024;00 - 01;3\n"),
+        (60, "date,hour,load\n2024-01-01,11 PM,1\n2024-01-02,12 AM,2\n,1 AM,3\n"),
+        (60, "Date,Period,Load\n2024-07-15,23,1\n2024-07-15,24,2\n2024-07-15,1,3\nT,3 lines\n"),
+        (60, "Date,HE,Load,Dup\n2024-11-03,1,1,N\n2024-11-03,2,3,Y\n2024-11-03,2,2,N\n"),
+        (30, "Slot,Load MWh/h\n0000-0030,1\n0030-0100,2\n0100-0130,3\n"),
+        (15, "Hour Ending,Minute,Load\n1,45,1\n1,0,2\n2,15,3\n"),
+    ] {
+        assert_eq!(demand(table, minutes, &[], ""), counting(3), "{table}");
+    }
+    assert_refused(load("MTU,load\n2024-07-15T00:00Z/2024-07-15T00:30Z,1\n", 60, &[], ""), &["Set it to 30"]);
+    assert_refused(load("hour,load_w\n1,500\n", 60, &[], ""), &["units.mw"]);
+    let unrepeated = load("time,Time Zone,load\n2024-11-03 01:00,EDT,1\n2024-11-03 02:00,EST,2\n", 60, &[], "");
+    assert_mentions(&unrepeated.unwrap().warnings, "one may be missing");
 }

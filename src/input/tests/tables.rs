@@ -108,6 +108,7 @@ fn other_tools_headings_keep_their_units() {
         ("name,p_nom,ramp_limit_up,cost\nG1,1200,,25.5\nG2,500,0.25,30\n", "ramp_mw_per_hour = \"ramp_limit_up\""),
         ("name,PMAX,RAMP_30,GEN_STATUS,cost\nG1,1200,0,1,25.5\nG9,1,0,0,1\nG2,500,62.5,1,30\n", ""),
         ("GEN UID,PMax MW,Ramp (%/h),Bid (c/kWh)\nG1,1200,NA,2.55\nG2,500,25,3\n", "cost_linear = \"Bid\""),
+        ("name,Bus ID,status,Pmax,ramp,cost\nG1,101,0,1200,,25.5\nG2,102,1,500,125,30\n", ""),
         ("name,size,ramp,cost\nG1,1.2,,25.5\nG2,0.5,125,30\n", "capacity_mw = \"size\"\nunits.capacity_mw = \"GW\""),
     ] {
         let loaded =

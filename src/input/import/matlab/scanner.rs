@@ -59,7 +59,8 @@ impl<'a> Scanner<'a> {
     fn comment(&mut self) -> Result<()> {
         let before = &self.source.text[..self.source.text.len() - self.rest.len()];
         let starts_line = before.chars().rev().take_while(|&c| c != '\n').all(char::is_whitespace);
-        let (start, mut depth) = (self.place(), 0_usize);
+        let start = self.place();
+        let mut depth = 0_usize;
         loop {
             match self.advance_while(|c| c != '\n').trim() {
                 "%{" | "#{" if starts_line => depth += 1,
