@@ -32,7 +32,7 @@ fn read_line(table: &Node) -> Result<NamedLine> {
     }
     let node = table.required("reactance", "0.1")?;
     let reactance = node.number("reactance", -1e9..=1e9)?;
-    if reactance.abs() < 1e-9 {
+    if reactance.abs() < 1e-12 {
         return Err(node.wrong("reactance", "Give the line a reactance other than zero, or merge its two buses"));
     }
     let limit_mw = Some(table.limit("limit_mw", MAX_MW)?).filter(|limit| limit.is_finite());

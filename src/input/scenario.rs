@@ -5,7 +5,7 @@ use super::format::check_format;
 use super::node::{Node, Value};
 use super::overrides::Override;
 use super::sources::{Document, Reading, SourceFile, Sources};
-use super::table::{FLEXIBLE_LOADS, GENERATORS, LINES, Layout, STORAGE, read_rows};
+use super::table::{Context, FLEXIBLE_LOADS, GENERATORS, LINES, Layout, STORAGE, read_rows};
 use super::units::UnitTables;
 use super::{demand, market, network, rulebook, warnings};
 use crate::error::Result;
@@ -74,9 +74,10 @@ pub(super) fn assemble(
     let columns = root.section("columns", &["generators", "storage", "flexible_loads", "lines", "demand"])?;
 
     let mut market = market::read(&market_table)?;
+    let has_lines = system.get(LINES.key).or(root.get("line")).is_some();
+    let context = Context { maps: &columns, interval_hours: market.hours(), has_lines };
     let mut gather = |key: &str, layout: &'static Layout| {
-        let from_file =
-            system.get(layout.key).map(|path| read_rows(layout, path, &columns, market.hours(), &mut sources));
+        let from_file = system.get(layout.key).map(|path| read_rows(layout, path, &context, &mut sources));
         let mut rows = from_file.transpose()?.unwrap_or_default();
         match root.remove(key) {
             Some(Node { value: Value::List(inline), .. }) => rows.extend(inline),

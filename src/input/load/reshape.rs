@@ -11,6 +11,8 @@ use crate::input::table::{Decimal, Heading, Row, Sheet, is_missing, squash};
 const TOTALS: [&str; 9] = ["total", "totals", "subtotal", "sum", "summe", "gesamt", "somme", "totale", "totaal"];
 /// These could also name an interval, as "peak" does.
 const STATISTICS: [&str; 9] = ["average", "avg", "mean", "max", "maximum", "min", "minimum", "peak", "count"];
+/// Words that head a column of numbered hours or intervals.
+const COUNTED_TIMES: [&str; 6] = ["interval", "period", "hour", "hr", "he", "snapshot"];
 /// What stands before the number in the heading of an hour or an interval.
 const HOUR_PREFIXES: [&str; 6] = ["hourending", "hour", "hr", "he", "h", ""];
 const INTERVAL_PREFIXES: [&str; 4] = ["period", "interval", "sp", "p"];
@@ -85,13 +87,22 @@ fn sums_up(sheet: &Sheet, row: Row<'_>, rows: usize) -> bool {
 fn matches_above(sheet: &Sheet, row: Row<'_>, rows: usize, statistics: impl Fn(&[f64]) -> Vec<f64>) -> bool {
     let numbers =
         || (0..sheet.headings.len()).filter_map(|column| Some((column, Decimal::parse_any(row.cell(column))?)));
-    numbers().any(|(_, value)| value != 0.0)
+    !tells_its_time(sheet, row)
+        && numbers().any(|(_, value)| value != 0.0)
         && numbers().all(|(column, value)| {
             let above: Option<Vec<f64>> = sheet.column(column).take(rows).map(Decimal::parse_any).collect();
             above.is_some_and(|above| {
                 statistics(&above).iter().any(|figure| (figure - value).abs() <= 1e-3 * value.abs())
             })
         })
+}
+
+/// A row with a time of its own is an interval, whatever its numbers add up to.
+fn tells_its_time(sheet: &Sheet, row: Row<'_>) -> bool {
+    sheet.headings.iter().enumerate().any(|(column, heading)| match row.cell(column) {
+        cell if stamp::count(cell).is_some() => Heading::new(heading).has_word(&COUNTED_TIMES),
+        cell => stamp::parse_any(cell).is_some_and(|stamp| stamp.time.is_some()),
+    })
 }
 
 /// A column that holds one time of day.
@@ -116,8 +127,10 @@ pub(super) fn one_row_per_interval(sheet: Sheet, names: &BusNames<'_>, step: i64
     let fewest = if slots.iter().all(|slot| slot.prefix.is_none_or(|prefix| prefix.len() > 1)) { 2 } else { 23 };
     if slots.len() < fewest
         || 2 * slots.iter().filter(|slot| is_bus(slot)).count() > slots.len()
-        || others.iter().any(|&column| ["time", "datetime"].contains(&&*Heading::new(&sheet.headings[column]).label))
-        || has_heading(&["interval", "period", "hour", "hr", "he", "timestamp", "snapshot"])
+        || others
+            .iter()
+            .any(|&column| ["time", "datetime", "timestamp"].contains(&&*Heading::new(&sheet.headings[column]).label))
+        || has_heading(&COUNTED_TIMES)
         || (slots.iter().any(is_bus) && !has_heading(&["date", "day"]))
     {
         return Ok(sheet);
