@@ -25,7 +25,7 @@ pub(super) struct Flags {
     /// The most rounds, each a turn for every agent [default: 12, or as few as 3 in a large game without --budget]
     #[arg(long, value_name = "N")]
     rounds: Option<u64>,
-    /// Days that every search sees, where days differ [default: 10]
+    /// Days that every search sees, where days differ [default: 10, or as few as 4 in a large game without --budget]
     #[arg(long, value_name = "N")]
     days: Option<u64>,
     #[command(flatten)]

@@ -6,7 +6,7 @@ use super::plan::{EquilibriumPlan, Player, most_searches};
 use super::play::Equilibrium;
 use super::tolerance::Tolerance;
 use crate::error::{Error, Result};
-use crate::model::AgentId;
+use crate::model::{AgentId, Scenario};
 use crate::study::Lab;
 use crate::study::options::{agents_named, check_range, distinct};
 use crate::study::respond::{Calendar, MOST_SEARCH_DAYS, SearchOptions, Space, Stance, offers_per_day};
@@ -16,11 +16,13 @@ use crate::study::words::listed;
 /// With more agents than this, only the largest few play unless `--agents` says otherwise.
 const MOST_DEFAULT_PLAYERS: usize = 8;
 const LARGEST_FEW: usize = 3;
-/// The default work of one game: offers cleared, were every candidate to play every day. It takes some seconds.
-const GAME_OFFERS: u64 = 150_000_000;
+/// The default work of one game, in offers cleared. It takes several seconds of one core.
+const GAME_OFFERS: u64 = 25_000_000;
 const LEAST_BIDS_PER_AXIS: usize = 30;
 const FEWEST_DEFAULT_ROUNDS: u64 = 3;
 const MOST_DEFAULT_ROUNDS: u64 = 12;
+const FEWEST_DEFAULT_DAYS: u64 = 4;
+const MOST_DEFAULT_DAYS: u64 = 10;
 
 /// Lets agents take turns at their best response, until none gains or play goes round.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -39,7 +41,7 @@ pub struct EquilibriumOptions {
     pub tolerance: String,
     /// The most rounds, each a turn for every agent: by default 12, or as few as 3 in a large game.
     pub rounds: Option<u64>,
-    /// Days that every search sees, where days differ.
+    /// Days that every search sees, where days differ: by default 10, or as few as 4 in a large game.
     pub days: Option<u64>,
 }
 
@@ -65,24 +67,26 @@ impl EquilibriumOptions {
             self.tolerance.parse().map_err(|fix| Error::input(fix).at(format!("--tolerance {}", self.tolerance)))?;
         let search = SearchOptions { stance: &self.stance, search: &self.search, budget: self.budget };
         let agents = self.players(&lab)?;
-        let (days, is_exact) = Calendar::one_set(lab.is_random(&agents)?, &lab, self.days);
         let spaces: Vec<Space> = agents.iter().map(|&agent| search.space(&lab, agent)).collect::<Result<_>>()?;
 
-        // The defaults share out a fixed amount of work: first to the searches' least needs, then to rounds.
-        let affordable_bids = GAME_OFFERS / (offers_per_day(&lab.scenario) * days.count);
+        // Without --budget, a game gets a fixed amount of work. A large one has smaller searches, then fewer rounds,
+        // and then fewer days.
+        let affordable_days = if self.budget.is_some() { u64::MAX } else { affordable_days(&lab.scenario) };
+        let least_budget = |space: &Space| LEAST_BIDS_PER_AXIS * space.axes.len();
+        let bids_in_game =
+            |rounds: u64, budgets: usize| most_searches(agents.len(), rounds) * (budgets / agents.len()) as u64;
+        let least_bids = bids_in_game(FEWEST_DEFAULT_ROUNDS, spaces.iter().map(least_budget).sum());
+        let days = self.days.unwrap_or((affordable_days / least_bids).clamp(FEWEST_DEFAULT_DAYS, MOST_DEFAULT_DAYS));
+        let (days, is_exact) = Calendar::one_set(lab.is_random(&agents)?, &lab, days);
+        let affordable_bids = affordable_days / days.count;
         let bids_per_search = (affordable_bids / most_searches(agents.len(), MOST_DEFAULT_ROUNDS)) as usize;
         let mut players = Vec::new();
-        for (agent, space) in agents.into_iter().zip(spaces) {
-            let mut budget = search.budget(&lab, &space, days.count)?;
-            if self.budget.is_none() {
-                budget = budget.min(bids_per_search.max(LEAST_BIDS_PER_AXIS * space.axes.len()));
-            }
+        for (&agent, space) in agents.iter().zip(spaces) {
+            let budget = search.budget(&lab, &space, days.count)?.min(bids_per_search.max(least_budget(&space)));
             players.push(Player { agent, name: lab.scenario.agents[agent].name.clone(), space, budget });
         }
-        let mean_budget = (players.iter().map(|player| player.budget).sum::<usize>() / players.len()) as u64;
-        let fits = |rounds: &u64| {
-            self.budget.is_some() || most_searches(players.len(), *rounds) * mean_budget <= affordable_bids
-        };
+        let budgets = players.iter().map(|player| player.budget).sum();
+        let fits = |rounds: &u64| bids_in_game(*rounds, budgets) <= affordable_bids;
         let default_rounds = (FEWEST_DEFAULT_ROUNDS..=MOST_DEFAULT_ROUNDS).rfind(fits).unwrap_or(FEWEST_DEFAULT_ROUNDS);
 
         let plan = EquilibriumPlan {
@@ -118,4 +122,11 @@ impl EquilibriumOptions {
         }
         Ok(agents)
     }
+}
+
+/// The market days that one game plays by default, were every candidate to play every day.
+fn affordable_days(scenario: &Scenario) -> u64 {
+    // A day with a battery takes about twice as long.
+    let weight = if scenario.generators.iter().any(|unit| unit.is_battery()) { 2 } else { 1 };
+    GAME_OFFERS / (weight * offers_per_day(scenario))
 }

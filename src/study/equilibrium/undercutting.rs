@@ -11,13 +11,14 @@ use crate::model::{Parameter, Scenario};
 /// Two rounds are alike if each player's profit and open gain are within this share of the larger of the two.
 const ALIKE: f64 = 0.05;
 /// A step is tiny up to this share of the searched range.
-const TINY_STEP: f64 = 0.02;
+const TINY_STEP: f64 = 0.005;
 /// A range of fewer steps than this is the user's own grid, on which a price war is meant to be played out.
 const FEWEST_STEPS: f64 = 10_000.0;
 /// An open gain below this share of a profit may be only the search's own inaccuracy.
 const LEAST_JUMP: f64 = 1e-3;
 
-/// The players whose offers have crept between two rounds that are otherwise alike. Empty if they are not.
+/// The players whose offers have crept between two rounds that are otherwise alike.
+/// Empty if they are not, or if one player creeps alone.
 pub(super) fn undercutters(
     scenario: &Scenario,
     players: &[Player],
@@ -34,7 +35,9 @@ pub(super) fn undercutters(
     if !(has_jump && is_stalled && then.iter().zip(now).all(is_alike)) {
         return Vec::new();
     }
-    (0..players.len()).filter(|&at| has_crept(scenario, &players[at], &then[at], &now[at])).collect()
+    let crept = |&at: &usize| has_crept(scenario, &players[at], &then[at], &now[at]);
+    let rivals: Vec<usize> = (0..players.len()).filter(crept).collect();
+    if rivals.len() > 1 { rivals } else { Vec::new() }
 }
 
 fn has_crept(scenario: &Scenario, Player { agent, space, .. }: &Player, then: &PlayerState, now: &PlayerState) -> bool {

@@ -9,7 +9,6 @@ use crate::study::Lab;
 const SEARCH_DAYS: u64 = 20;
 /// Where a day is cheap, a search sees up to this many.
 const MOST_USUAL_SEARCH_DAYS: u64 = 120;
-const ONE_SET_DAYS: u64 = 10;
 const SCORE_DAYS: u64 = 60;
 /// The offers in the windows of the search's days, and of the most days that one finalist plays.
 const SEARCH_OFFERS: u64 = 50_000;
@@ -86,12 +85,9 @@ impl Calendar {
     }
 
     /// One set of days to search and score on, and whether they are all that there are.
-    pub fn one_set(is_random: bool, lab: &Lab, count: Option<u64>) -> (Days, bool) {
+    pub fn one_set(is_random: bool, lab: &Lab, count: u64) -> (Days, bool) {
         let samples = lab.scenario.demand.samples.len() as u64;
-        let count = match is_random {
-            true => count.unwrap_or(ONE_SET_DAYS),
-            false => count.unwrap_or(ONE_SET_DAYS).min(samples),
-        };
+        let count = if is_random { count } else { count.min(samples) };
         (Days { seed: lab.seed, first: 1, count }, !is_random && count == samples)
     }
 
