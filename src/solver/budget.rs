@@ -11,6 +11,10 @@ use super::problem::window::Window;
 /// Clarabel's time grows about in proportion to a window's offers and lines. This many operations
 /// for each take about half of it, which leaves room for the general path within twice its time.
 const ALLOWANCE: usize = 30_000;
+/// What easy windows save, up to this many allowances, lets a hard one finish where handing over would cost more.
+const MOST_SAVED: usize = 8;
+/// After running out it waits for this many. One attempt with three can succeed where three with one each would fail.
+const RECOVERY: usize = 3;
 
 #[derive(Debug)]
 pub(crate) struct Budget {
@@ -19,25 +23,33 @@ pub(crate) struct Budget {
     /// Operations for each offer and line of a window.
     pub allowance: usize,
     pub stop: Arc<AtomicBool>,
+    pub is_recovering: bool,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { left: 0, allowance: ALLOWANCE, stop: Arc::default() }
+        Self { left: 0, allowance: ALLOWANCE, stop: Arc::default(), is_recovering: false }
     }
 }
 
 impl Budget {
-    /// Adds a window's allowance.
-    pub fn renew(&mut self, window: &Window, grid: &Grid, is_cold: bool) {
+    /// Starts a new run of windows, with nothing saved.
+    pub fn reset(&mut self) {
+        self.left = 0;
+        self.is_recovering = false;
+    }
+
+    /// Adds a window's allowance. Fails if an attempt on it would be wasted.
+    pub fn renew(&mut self, window: &Window, grid: &Grid, is_cold: bool) -> Result<(), Failure> {
         let lines = if grid.lines.is_empty() { 0 } else { grid.network.lines.len() * window.limited.len() };
         // A tiny window still gets room for a few hundred steps.
         let size = 100 + window.offers.len() + window.steps.len() * window.len + lines;
-        // What easy windows saved lets a harder one finish, where handing over would cost more.
         let grant = self.allowance.saturating_mul(size);
-        let most = grant.saturating_mul(4);
+        let most = grant.saturating_mul(MOST_SAVED);
         // A short window that starts from nothing is the first of many, and borrows from them.
         self.left = if is_cold && window.len < 24 { most } else { self.left.saturating_add(grant).min(most) };
+        self.is_recovering &= self.left < grant.saturating_mul(RECOVERY);
+        if self.is_recovering { Err(Failure::OverBudget) } else { Ok(()) }
     }
 
     /// Fails once the budget is used up, or the user has asked to stop.
@@ -46,9 +58,13 @@ impl Budget {
         if self.is_stopped() {
             return Err(Failure::Stopped);
         }
-        let is_over = operations > self.left;
-        self.left = self.left.saturating_sub(operations);
-        if is_over { Err(Failure::OverBudget) } else { Ok(()) }
+        if operations > self.left {
+            self.is_recovering = self.allowance > 0;
+            self.left = 0;
+            return Err(Failure::OverBudget);
+        }
+        self.left -= operations;
+        Ok(())
     }
 
     #[inline]

@@ -55,6 +55,7 @@ impl FastPath {
     /// The next window will not follow the last one solved.
     pub fn forget(&mut self) {
         self.search.forget();
+        self.selection.ties.forget();
     }
 
     /// Replaces `solution`, which is the last window's answer or empty, by this one's checked answer.
@@ -79,7 +80,8 @@ impl FastPath {
             // A long climb gathers rounding, which a short one from its end removes.
             Err(Failure::NotConverged(_) | Failure::Check(_) | Failure::Infeasible) => {
                 self.search.forget();
-                self.search.ascent.refine(split, context)?;
+                self.selection.ties.forget();
+                self.search.ascent.resume(split, context)?;
                 self.selection.run(task, split, context, &mut self.search, solution)?;
             }
             outcome => outcome?,

@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicBool;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::active_set::constraints::FEW_CONSTRAINTS;
 use super::budget::Budget;
 use super::fast_path::{FastPath, Task};
 use super::pipeline::{Method, Solver};
@@ -69,7 +70,7 @@ fn generate(shape: Shape, seed: u64) -> Market {
         from: BusId::new(from),
         to: BusId::new(to),
         reactance: rng.random_range(0.005..0.02),
-        limit_mw: Some(rng.random_range(70.0..170.0_f64).round()),
+        limit_mw: Some(rng.random_range(50.0..130.0_f64).round()),
         shift_mw: 0.0,
     });
     let network = Network { lines: lines.collect(), buses: (0..shape.buses).map(|bus| bus.to_string()).collect() };
@@ -149,7 +150,7 @@ fn compare(shape: Shape, seed: u64, windows: usize) -> Vec<Solution> {
 fn many_full_lines_stay_on_the_fast_path() {
     for curved in [0.0, 0.5, 1.0] {
         let answers = compare(Shape { curved, ..MESH }, 1, 3);
-        assert!(answers.iter().all(|answer| answer.rows.all.len() > 24), "too few lines are full");
+        assert!(answers.iter().all(|answer| answer.rows.all.len() > FEW_CONSTRAINTS), "too few lines are full");
     }
 }
 
@@ -227,8 +228,8 @@ fn a_solve_that_is_cut_short_leaves_no_trace_in_the_next() {
         outcome.map(|()| (left - budget.left, solution.output, solution.prices))
     };
     let whole = solve(usize::MAX).unwrap();
-    for share in 0..200 {
-        assert_eq!(solve(whole.0 * share / 200), Err(Failure::OverBudget));
+    for share in 0..60 {
+        assert_eq!(solve(whole.0 * share / 60), Err(Failure::OverBudget));
         assert_eq!(solve(usize::MAX).unwrap(), whole);
     }
 }

@@ -69,14 +69,14 @@ impl Solver {
     pub fn forget(&mut self) {
         self.solution.output.clear();
         self.fast.forget();
-        self.budget.left = 0;
+        self.budget.reset();
     }
 
     /// Starts the next solve from another solver's answer.
     pub fn start_from(&mut self, solution: &Solution) {
         self.solution.copy_from(solution);
         self.fast.forget();
-        self.budget.left = 0;
+        self.budget.reset();
     }
 
     /// The work done since the last call.
@@ -121,8 +121,8 @@ impl Solver {
         self.counts.windows += 1;
         let mut handover = None;
         if self.method == Method::Auto {
-            self.budget.renew(task.window(), &self.grid, self.solution.output.is_empty());
-            match self.fast.solve(task, &mut self.grid, &mut self.budget, &mut self.solution) {
+            let renewed = self.budget.renew(task.window(), &self.grid, self.solution.output.is_empty());
+            match renewed.and_then(|()| self.fast.solve(task, &mut self.grid, &mut self.budget, &mut self.solution)) {
                 Ok(()) => return Ok(&self.solution),
                 Err(failure) => handover = Some(failure),
             }

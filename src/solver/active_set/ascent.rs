@@ -93,6 +93,13 @@ impl Ascent {
         self.climb(window, context, OnTies::GoOn).map(drop)
     }
 
+    /// The same, for a window with flat offers: at prices a rounding away from theirs, every tied
+    /// unit would otherwise run to one of its limits.
+    pub fn resume(&mut self, window: &Window, context: &mut Context<'_>) -> Result<(), Failure> {
+        self.restart(window, context, PriceTolerance::new(&self.schedules.prices).settled())?;
+        self.climb(window, context, OnTies::GoOn).map(drop)
+    }
+
     /// The working set's constraints, in order.
     pub fn constraints(&self) -> Vec<Constraint> {
         let mut constraints: Vec<Constraint> = self.working.constraints.iter().map(|(_, &each)| each).collect();
@@ -163,7 +170,8 @@ impl Ascent {
                 false => constraints.measure(window, context.grid, &mut self.schedules),
             }
             if refinements == 3 || largest_size(&constraints.residuals) <= 3.0 * context.tolerance.residual {
-                if self.steps > 50 {
+                // With many ties the basis is an arbitrary one, and could magnify the rounding.
+                if self.steps > 50 && !self.has_many_ties(window) {
                     self.correct_prices(window, context)?;
                 }
                 return Ok(Outcome::Optimal);
@@ -257,7 +265,7 @@ impl Ascent {
             constraint.price += time * changes[row];
             largest_price = max(largest_price, constraint.price.abs());
         }
-        if stop == Stop::Peak || time * scale > PriceTolerance::new(&[largest_price]).stationary {
+        if stop == Stop::Peak || time * scale > PriceTolerance::new(&[largest_price]).tie {
             self.progress.note_move();
             self.released.clear();
         }

@@ -14,7 +14,7 @@ use super::working_set::WorkingSet;
 use crate::solver::budget::Budget;
 use crate::solver::linalg::dense::{add_scaled, zeroed};
 use crate::solver::problem::failure::{Failure, Stage};
-use crate::solver::problem::tolerance::{NOISE, largest_size, max, min};
+use crate::solver::problem::tolerance::{EDGE_MW, NOISE, largest_size, max, min};
 use crate::solver::problem::window::Window;
 
 /// Reading one variable takes about as long as this many multiplications.
@@ -290,7 +290,9 @@ impl LineSearch {
                         // 3. A flat block jumps as far as it can, unless less would use up the slope.
                         basis.set_speed(first..start, 0.0);
                         let (room, stop) = basis.room(block.span.clone(), if rate > 0.0 { 1 } else { -1 });
-                        if self.outset.stride == Stride::Short || self.outset.stride == Stride::Stalled && room > 0.0 {
+                        if self.outset.stride == Stride::Short
+                            || self.outset.stride == Stride::Stalled && room > EDGE_MW
+                        {
                             return None;
                         }
                         (motion.has_pivoted, motion.has_moved) = (true, true);

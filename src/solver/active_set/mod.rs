@@ -13,5 +13,5 @@ pub(super) mod schedules;
 pub(super) mod search;
 pub(super) mod smoothing;
 pub(super) mod split;
-mod warm_start;
+pub(super) mod warm_start;
 pub(super) mod working_set;

@@ -55,7 +55,7 @@ impl Search {
         split: &Window,
         context: &mut Context<'_>,
     ) -> Result<bool, Failure> {
-        let overlap = Overlap::new(window, last);
+        let overlap = Overlap::new(window, last.first, last.len);
         // Ties that slowed the last window will slow this one.
         let is_smoothed = !self.smoothed_optimum.is_empty();
         if is_smoothed {
@@ -91,7 +91,7 @@ impl Search {
                     self.climb(window, context, false, |device, _| split.devices[device].start.unwrap_or(0.0))?;
             } else {
                 let earlier_len = outputs.len() / split.devices.len();
-                let overlap = Overlap::extending(earlier_len);
+                let overlap = Overlap::new(window, window.first, earlier_len);
                 overlap.carry(window, &self.ascent.constraints(), &mut self.start);
                 let guess = |device: usize, at: usize| outputs[device * earlier_len + overlap.earlier(at)];
                 is_smoothed = self.climb(window, context, is_smoothed, guess)?;

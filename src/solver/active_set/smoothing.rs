@@ -17,7 +17,7 @@ use crate::solver::problem::window::{IntervalOffer, Window};
 /// without being equal, and it is still a million times the rounding in a price of $10,000.
 pub(crate) const SMOOTHING: f64 = 1e-4;
 
-/// One round nearly always does. The exact search finishes whatever these leave.
+/// One or two rounds nearly always do.
 const MOST_ROUNDS: usize = 20;
 
 pub(crate) fn smooth(window: &Window, smoothed: &mut Window) {
@@ -41,15 +41,15 @@ impl Ascent {
     ) -> Result<(), Failure> {
         for _ in 0..MOST_ROUNDS {
             if self.recentre(window, smoothed, context)? {
-                break;
+                return self.resume(window, context);
             }
             self.restart(smoothed, context, 0.0)?;
             self.climb(smoothed, context, OnTies::GoOn)?;
         }
-        // At prices that are only nearly right, every tied unit would run to one of its limits.
+        // Offers that differ by far less than the slopes take many rounds. The exact search parts them.
         self.restart(window, context, 5.0 * SMOOTHING)?;
         self.correct_prices(window, context)?;
-        self.refine(window, context)
+        self.resume(window, context)
     }
 
     /// Centres the slopes, and moves the prices as nearly with the free blocks' offers as they can go.
@@ -88,6 +88,6 @@ impl Ascent {
             }
             worst = max(worst, basis.discontent(site.of(window, &self.schedules.prices)));
         }
-        Ok(worst <= 10.0 * PriceTolerance::new(&self.schedules.prices).stationary)
+        Ok(worst <= PriceTolerance::new(&self.schedules.prices).settled())
     }
 }

@@ -81,8 +81,9 @@ pub(crate) fn charger(split: &Window, battery: usize) -> usize {
 
 /// Turns the outputs of the split window into those of `window`, and its batteries' states.
 pub(crate) fn join_batteries(window: &Window, solution: &mut Solution) {
+    solution.batteries.clear();
     if window.batteries.is_empty() {
-        return solution.batteries.clear();
+        return;
     }
     solution.batteries.resize(window.offers.len(), BatteryState::default());
     for (index, battery) in window.batteries.iter().enumerate() {
@@ -96,6 +97,8 @@ pub(crate) fn join_batteries(window: &Window, solution: &mut Solution) {
             if interval < window.battery_len() {
                 stored_mwh += battery.hours * battery.storage.inflow(flows);
             }
+            // An empty store should read zero, not a rounding below it. The check still tests the balance.
+            stored_mwh = stored_mwh.clamp(battery.storage.min_mwh, battery.storage.max_mwh);
             solution.output[at] = flows.discharge_mw - flows.charge_mw;
             solution.batteries[at] = BatteryState { flows, stored_mwh, energy_price: 0.0 };
         }

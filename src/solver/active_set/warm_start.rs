@@ -16,13 +16,8 @@ pub(crate) struct Overlap {
 }
 
 impl Overlap {
-    pub fn new(window: &Window, earlier: &Solution) -> Self {
-        Self { lag: window.first as isize - earlier.first as isize, earlier_len: earlier.len }
-    }
-
-    /// For a window that continues one of `earlier_len` intervals.
-    pub fn extending(earlier_len: usize) -> Self {
-        Self { lag: 0, earlier_len }
+    pub fn new(window: &Window, earlier_first: usize, earlier_len: usize) -> Self {
+        Self { lag: window.first as isize - earlier_first as isize, earlier_len }
     }
 
     /// The earlier window's interval that is nearest to `interval`.

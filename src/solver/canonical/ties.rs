@@ -10,6 +10,7 @@ use crate::solver::active_set::constraint::{Constraint, Kind};
 use crate::solver::active_set::constraints::FEW_CONSTRAINTS;
 use crate::solver::active_set::schedules::{Schedules, Stretch};
 use crate::solver::active_set::smoothing::SMOOTHING;
+use crate::solver::active_set::warm_start::Overlap;
 use crate::solver::active_set::working_set::WorkingSet;
 use crate::solver::linalg::dense::zeroed;
 use crate::solver::problem::battery::Battery;
@@ -24,11 +25,25 @@ pub(crate) struct TieBreak {
     /// The window's device behind each of the face's.
     sources: Vec<usize>,
     start: Vec<Constraint>,
+    guide: Vec<Constraint>,
     by_row: Vec<f64>,
     ascent: Ascent,
+    /// Kept only if it had many ties.
+    last: Option<SolvedFace>,
+}
+
+#[derive(Debug)]
+struct SolvedFace {
+    first: usize,
+    len: usize,
+    constraints: Vec<Constraint>,
 }
 
 impl TieBreak {
+    /// The next window will not follow the last one solved.
+    pub fn forget(&mut self) {
+        self.last = None;
+    }
     /// Replaces `output`, an optimum that `optimum` found, by the canonical one.
     /// `smoothed` holds the prices of the smoothed window, if that was solved on the way.
     pub fn run(
@@ -62,6 +77,9 @@ impl TieBreak {
                 return Err(Failure::NotConverged(Stage::Ties));
             }
         }
+        let solved = || SolvedFace { first: window.first, len: window.len, constraints: self.ascent.constraints() };
+        self.last =
+            (optimum.has_many_ties(window) && optimum.working.constraints.count() > FEW_CONSTRAINTS).then(solved);
         for (device, &source) in self.sources.iter().enumerate() {
             let variables = &self.ascent.schedules.variables[self.face.span(device)];
             output[window.span(source)].iter_mut().zip(variables).for_each(|(mw, variable)| *mw = variable.mw);
@@ -190,12 +208,50 @@ impl TieBreak {
         }
     }
 
-    /// Constraints with a price hold as equalities. What smoothing added to a price, per unit of
-    /// smoothing, is nearly its price on the face. Without it, the marginal blocks start where they are.
+    /// Constraints with a price hold as equalities on the face. The others join if a guide prices them.
     fn choose_start(&mut self, window: &Window, optimum: &mut Ascent, smoothed: &[Constraint], tie: f64) {
+        self.find_guide(window, optimum, smoothed, tie);
+        let exact = &optimum.working.constraints;
+        self.start.clear();
+        for (_, constraint) in exact.iter().filter(|(_, each)| !is_unpriced(each, tie)) {
+            let twin = self.guide.binary_search_by_key(&constraint.order(), Constraint::order);
+            self.start.push(Constraint {
+                is_equality: true,
+                price: twin.map_or(0.0, |at| self.guide[at].price),
+                ..*constraint
+            });
+        }
+        let is_slack = |each: &&Constraint| exact.find(window, each).is_none_or(|twin| is_unpriced(twin, tie));
+        let limits = self.guide.iter().filter(is_slack).filter(|each| each.side * each.price > 0.0);
+        self.start.extend(limits.map(|each| Constraint { is_equality: false, ..*each }));
+        self.start.sort_unstable_by_key(Constraint::order);
+    }
+
+    /// Sets `guide` to a guess at the face's prices, in order. A small face needs none.
+    fn find_guide(&mut self, window: &Window, optimum: &mut Ascent, smoothed: &[Constraint], tie: f64) {
+        let has_many_ties = optimum.has_many_ties(window);
         let Ascent { schedules, working: WorkingSet { constraints: exact, factors, blocks, .. }, .. } = optimum;
-        zeroed(&mut self.by_row, exact.extent());
-        if smoothed.is_empty() && exact.count() > FEW_CONSTRAINTS {
+        // Large prices would widen the face's tolerances.
+        let is_modest = |guide: &[Constraint]| guide.iter().all(|each| each.price.abs() <= 1e4);
+
+        // 1. What smoothing added to a price, per unit of smoothing, is nearly its price on the face.
+        self.guide.clear();
+        self.guide.extend(smoothed.iter().map(|each| {
+            let exact_price = exact.find(window, each).map_or(0.0, |twin| twin.price);
+            Constraint { price: (each.price - exact_price) / SMOOTHING, ..*each }
+        }));
+        if !self.guide.is_empty() && is_modest(&self.guide) {
+            return;
+        }
+        self.guide.clear();
+        if exact.count() <= FEW_CONSTRAINTS {
+            return;
+        }
+        if let Some(last) = self.last.as_ref().filter(|_| has_many_ties) {
+            // 2. Many ties change little from one window to the next.
+            Overlap::new(window, last.first, last.len).carry(window, &last.constraints, &mut self.guide);
+        } else {
+            // 3. Otherwise, the prices at which the marginal blocks stay where they are.
             let gradient = |block: &Stretch| {
                 let Ok(place) = self.sources.binary_search(&block.device) else { return 0.0 };
                 let offers = &self.face.offers[self.face.span(place)][block.span.clone()];
@@ -203,22 +259,13 @@ impl TieBreak {
                 offers.iter().zip(variables).map(|(offer, variable)| offer.curvature * variable.mw).sum()
             };
             factors.with_products(|column| gradient(&blocks[column.index()]), &mut self.by_row);
+            let priced = exact.iter().filter(|(_, each)| !is_unpriced(each, tie));
+            self.guide.extend(priced.map(|(row, each)| Constraint { price: self.by_row[row], ..*each }));
         }
-        self.start.clear();
-        for (row, constraint) in exact.iter().filter(|(_, each)| !is_unpriced(each, tie)) {
-            let twin = smoothed.binary_search_by_key(&constraint.order(), Constraint::order).ok();
-            let added = twin.map_or(self.by_row[row], |at| (smoothed[at].price - constraint.price) / SMOOTHING);
-            self.start.push(Constraint { is_equality: true, price: added, ..*constraint });
+        if !is_modest(&self.guide) {
+            self.guide.clear();
         }
-        let only_smoothed =
-            smoothed.iter().filter(|each| exact.find(window, each).is_none_or(|twin| is_unpriced(twin, tie)));
-        self.start.extend(only_smoothed.map(|each| Constraint { price: each.price / SMOOTHING, ..*each }));
-        // Where the two optima differ by more than smoothing explains, it is no guide.
-        if self.start.iter().any(|each| each.price.abs() > 1e4) {
-            self.start.retain(|each| each.is_equality);
-            self.start.iter_mut().for_each(|each| each.price = 0.0);
-        }
-        self.start.sort_unstable_by_key(Constraint::order);
+        self.guide.sort_unstable_by_key(Constraint::order);
     }
 
     /// How far the face is from its best at prices worked out afresh, as a share of what is allowed.

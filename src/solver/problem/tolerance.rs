@@ -51,6 +51,10 @@ pub(crate) struct PriceTolerance {
 }
 
 impl PriceTolerance {
+    /// How far prices that were solved for may be from the offers that set them: midway from `stationary` to `tie`.
+    pub fn settled(&self) -> f64 {
+        10.0 * self.stationary
+    }
     pub fn new(prices: &[f64]) -> Self {
         let scale = prices.iter().fold(100.0, |largest, price| max(largest, price.abs()));
         Self { stationary: 1e-13 * scale, tie: 1e-11 * scale, check: 1e-9 * scale }
