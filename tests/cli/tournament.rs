@@ -284,6 +284,18 @@ fn a_learner_is_warned_of_on_the_edge_of_its_grid_and_before_it_converges() {
         assert!(!said(adders, flags).contains("edge"), "{adders} {flags}");
     }
     assert!(said("[0, 10, 20, 60, 80]", "--warm-up 0 --days 10").contains("had not converged in 100%"));
+    assert!(!narrow.contains("less than truthful"), "{narrow}");
+}
+
+#[test]
+fn a_learner_that_loses_to_the_truth_is_warned_of() {
+    let sandbox = Sandbox::new();
+    // It spends both scored days trying bids that price it out of the market.
+    sandbox.write("six.toml", six_units());
+    sandbox.write("mine.toml", "kind = 'bandit'\nadder = [50, 60]");
+    let said =
+        sandbox.run("tournament six.toml --seats U1 --entrants mine.toml --rules lmp --warm-up 0 --days 2").stderr;
+    assert!(said.contains("mine earns clearly less than truthful"), "{said}");
 }
 
 #[test]

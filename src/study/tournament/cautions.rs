@@ -5,6 +5,7 @@ use super::learners::{CONVERGED_SHARE, LearnerScore};
 use super::plan::TournamentPlan;
 use super::settled::RuleResult;
 use super::tally::MarketMeans;
+use crate::study::game::beats;
 use crate::study::words::{counted, listed};
 
 /// A learner is warned of where, in some seat, more than this share of its days or matches is at fault.
@@ -85,7 +86,25 @@ fn learner(plan: &TournamentPlan, results: &[RuleResult<'_>], entrant: usize) ->
             100.0 * CONVERGED_SHARE
         )
     });
-    on_edge.into_iter().chain(unconverged)
+    on_edge.into_iter().chain(unconverged).chain(losing_learner(plan, results, entrant))
+}
+
+/// A learner can converge on a bad bid, which it first tried on good days.
+fn losing_learner(plan: &TournamentPlan, results: &[RuleResult<'_>], entrant: usize) -> Option<String> {
+    let loses = |RuleResult { scores, .. }: &&RuleResult<'_>| {
+        let learns = scores.seats[entrant].iter().any(|seat| seat.learner.converged.count > 0);
+        let gain = scores.estimate(entrant, scores.gains[entrant].iter().copied().collect());
+        learns && gain.high().is_some_and(|high| beats(scores.profit_size(), scores.profit_size() + high))
+    };
+    let rules: Vec<String> = results.iter().filter(loses).map(|result| result.scores.rule.to_string()).collect();
+    (!rules.is_empty()).then(|| {
+        format!(
+            "{} earns clearly less than truthful bidding under {}. If the truth is on its grid, it has not \
+             learned: raise --warm-up, or list a smaller grid in an agent file.",
+            plan.name(entrant),
+            listed(&rules)
+        )
+    })
 }
 
 fn unsettled(RuleResult { scores, settled, .. }: &RuleResult<'_>) -> Option<String> {
