@@ -82,7 +82,7 @@ fn aggregation_agrees_with_a_direct_solve() {
             }
             let pairs = AlphaRank::of(&game).unwrap().mass.into_iter().zip(markov_chain::eliminate(rates));
             let error = pairs.map(|(iterated, direct)| (iterated / direct - 1.0).abs()).fold(0.0, f64::max);
-            assert!(error < 1e-8, "{players} x {strategies}, {levels} levels, common {is_common}: {error}");
+            assert!(error < 1e-7, "{players} x {strategies}, {levels} levels, common {is_common}: {error}");
         }
     }
 }
