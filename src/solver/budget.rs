@@ -46,8 +46,13 @@ impl Budget {
         let size = 100 + window.offers.len() + window.steps.len() * window.len + lines;
         let grant = self.allowance.saturating_mul(size);
         let most = grant.saturating_mul(MOST_SAVED);
-        // A short window that starts from nothing is the first of many, and borrows from them.
-        self.left = if is_cold && window.len < 24 { most } else { self.left.saturating_add(grant).min(most) };
+        self.left = match is_cold {
+            // A short window that starts from nothing is the first of many, and borrows from them.
+            true if window.len < 24 => most,
+            // A long one is solved several times as it grows.
+            true => grant.saturating_mul(2),
+            false => self.left.saturating_add(grant).min(most),
+        };
         self.is_recovering &= self.left < grant.saturating_mul(RECOVERY);
         if self.is_recovering { Err(Failure::OverBudget) } else { Ok(()) }
     }

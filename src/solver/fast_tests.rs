@@ -170,6 +170,12 @@ fn a_long_window_stays_on_the_fast_path() {
 }
 
 #[test]
+fn batteries_in_a_long_window_stay_on_the_fast_path() {
+    let shape = Shape { buses: 1, units: 5, batteries: 2, len: 60, minutes: 15.0, ..MESH };
+    assert!(compare(shape, 9, 2)[0].batteries.iter().any(|state| state.flows.discharge_mw > 1.0));
+}
+
+#[test]
 fn many_batteries_stay_on_the_fast_path() {
     let answers = compare(Shape { buses: 6, units: 12, batteries: 20, curved: 1.0, ..MESH }, 4, 4);
     assert!(answers.iter().flat_map(|answer| &answer.batteries).any(|state| state.energy_price.abs() > 1.0));

@@ -56,7 +56,7 @@ pub(crate) struct Ascent {
     released: Vec<Constraint>,
     broken: BrokenLimits,
     /// Since the search began.
-    steps: usize,
+    pub(super) steps: usize,
     progress: Progress,
 }
 

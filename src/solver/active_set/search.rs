@@ -113,6 +113,8 @@ impl Search {
         guess: impl Fn(usize, usize) -> f64,
     ) -> Result<bool, Failure> {
         let Self { ascent, start, smoothed, .. } = self;
+        // Over many intervals, batteries level the price and then tie with themselves in all of them.
+        let is_smoothed = is_smoothed || !window.batteries.is_empty() && window.len > LONG;
         if is_smoothed {
             smooth(window, smoothed);
         }
@@ -130,5 +132,7 @@ impl Search {
 
 /// A window that could have more constraints than this is grown.
 const LARGE: usize = 200;
+/// A window of more intervals than this is smoothed at once if it has batteries.
+const LONG: usize = 48;
 /// Each stage adds one interval, and one more for every this many.
 const GROWTH: usize = 4;

@@ -45,6 +45,10 @@ impl Ascent {
             }
             self.restart(smoothed, context, 0.0)?;
             self.climb(smoothed, context, OnTies::GoOn)?;
+            // With nothing to do, what was left was only rounding, summed along a block.
+            if self.steps == 1 {
+                return self.resume(window, context);
+            }
         }
         // Offers that differ by far less than the slopes take many rounds. The exact search parts them.
         self.restart(window, context, 5.0 * SMOOTHING)?;
