@@ -2,10 +2,11 @@
 
 use std::io::BufRead;
 
+use super::kept::KeptColumn;
 use super::manifest::{Inputs, Manifest};
 use super::rows::check_row;
 use super::stored::Stored;
-use super::table::{KeptCell, Labels, ResultTable};
+use super::table::ResultTable;
 use crate::error::{Error, Result};
 use crate::runner::{AnyStudy, Batch, FinishedJob, Recorder, Runner};
 use crate::solver::SolverCounts;
@@ -37,11 +38,10 @@ struct Memory {
 
 impl Memory {
     fn append(&mut self, rows: &Cells) -> Result<()> {
-        for (table, cells) in self.tables.iter_mut().zip(&rows.by_table) {
-            table.cells.try_reserve(cells.len()).map_err(|_| {
+        for (table, more) in self.tables.iter_mut().zip(&rows.by_table) {
+            table.kept.iter_mut().zip(more).try_for_each(|(column, more)| column.append(more)).map_err(|_| {
                 Error::failure(format!("{} does not fit in memory. Log less, or run into a folder", table.name()))
             })?;
-            table.cells.extend_from_slice(cells);
         }
         Ok(())
     }
@@ -59,8 +59,7 @@ impl Recorder for Memory {
 
 struct Cells {
     tables: Vec<&'static Table>,
-    by_table: Vec<Vec<KeptCell>>,
-    labels: Labels,
+    by_table: Vec<Vec<KeptColumn>>,
     /// The first bad row.
     fault: Option<Error>,
 }
@@ -69,18 +68,17 @@ impl Batch for Cells {
     fn new(tables: &[&'static Table]) -> Self {
         Self {
             tables: tables.to_vec(),
-            by_table: vec![Vec::new(); tables.len()],
-            labels: Labels::default(),
+            by_table: tables.iter().map(|table| ResultTable::empty(table).kept).collect(),
             fault: None,
         }
     }
 
     fn bytes(&self) -> usize {
-        self.by_table.iter().map(|cells| size_of_val(&cells[..])).sum()
+        self.by_table.iter().flatten().map(KeptColumn::bytes).sum()
     }
 
     fn clear(&mut self) {
-        self.by_table.iter_mut().for_each(Vec::clear);
+        self.by_table.iter_mut().flatten().for_each(KeptColumn::clear);
     }
 
     fn check(&self) -> Result<()> {
@@ -92,14 +90,7 @@ impl Sink for Cells {
     fn row(&mut self, table: &'static Table, row: &[Cell<'_>]) {
         match check_row(&self.tables, table, row) {
             Err(error) => _ = self.fault.get_or_insert(error),
-            Ok(index) => {
-                let kept = &mut self.by_table[index];
-                for &cell in row {
-                    let above = kept.len().checked_sub(row.len()).map(|place| &kept[place]);
-                    let cell = self.labels.keep(cell, above);
-                    kept.push(cell);
-                }
-            }
+            Ok(index) => self.by_table[index].iter_mut().zip(row).for_each(|(column, &cell)| column.push(cell)),
         }
     }
 }
