@@ -44,7 +44,9 @@ impl Budget {
         let lines = if grid.lines.is_empty() { 0 } else { grid.network.lines.len() * window.limited.len() };
         // A tiny window still gets room for a few hundred steps.
         let size = 100 + window.offers.len() + window.steps.len() * window.len + lines;
-        let grant = self.allowance.saturating_mul(size);
+        // Ramps join the copies of a large network into a mesh in time, whose factors fill in and slow Clarabel.
+        let fill = if grid.lines.len() >= 100 { (window.len / 8).clamp(1, 4) } else { 1 };
+        let grant = self.allowance.saturating_mul(size * fill);
         let most = grant.saturating_mul(MOST_SAVED);
         self.left = match is_cold {
             // A short window that starts from nothing is the first of many, and borrows from them.
