@@ -37,20 +37,17 @@ def least(timers: list[Timer], turns: int) -> list[float]:
     return seconds
 
 
-def call_timed(binary: str, *words: str) -> tuple[float, str]:
-    def spent() -> float:
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
-
-    started = spent()
-    printed = program.call(binary, *words)
-    return spent() - started, printed
+def children_time() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def command_study(binary: str, study: str, scenario: str, keywords: dict[str, Any]) -> float:
     flags = [f"--{keyword.replace('_', '-')}={value}" for keyword, value in keywords.items()]
+    started = children_time()
     with tempfile.TemporaryDirectory() as folder:
-        return call_timed(binary, study, scenario, *flags, "--threads=1", "--quiet", f"--out={Path(folder, 'out')}")[0]
+        program.call(binary, study, scenario, *flags, "--threads=1", "--quiet", f"--out={Path(folder, 'out')}")
+    return children_time() - started
 
 
 def python_study(study: str, scenario: str, keywords: dict[str, Any]) -> float:
@@ -63,8 +60,8 @@ def python_study(study: str, scenario: str, keywords: dict[str, Any]) -> float:
 
 
 def rust_day(binary: str, scenario: str) -> float:
-    seconds, printed = call_timed(binary, "speed", scenario, "--rules", RULE, "--alone", "--json")
-    return seconds / int(json.loads(printed)["days"])
+    speed = json.loads(program.call(binary, "speed", scenario, "--rules", RULE, "--alone", "--json"))
+    return float(speed["seconds_per_day"])
 
 
 def env_step(scenario: truebid.Scenario, agents: list[str], markets: int | None = None) -> float:

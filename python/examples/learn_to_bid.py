@@ -61,7 +61,7 @@ def main() -> None:
     parser.add_argument("scenario", nargs="?", default="one-zone", help="a file or a built-in [default: one-zone]")
     parser.add_argument("--agent", default="Delta", help="who learns [default: Delta]")
     parser.add_argument("--rule", default="tlmp", help="[default: tlmp]")
-    parser.add_argument("--days", type=int, default=100_000, help="days to train on [default: 100000]")
+    parser.add_argument("--days", type=int, default=50_000, help="days to train on [default: 50000]")
     parser.add_argument("--seed", type=int, default=1, help="[default: 1]")
     arguments = parser.parse_args()
     market = truebid.Scenario.load(arguments.scenario)
