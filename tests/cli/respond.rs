@@ -301,3 +301,14 @@ fn the_default_range_follows_the_markets_prices_and_not_its_dearest_unit() {
     assert!(said.replace('\n', " ").contains("adder from -0.4 to 0.4"), "{said}");
     assert_near(&numbers(&sandbox.rows("out/responses.csv"), &[], "gain"), &[0.5], 1e-3);
 }
+
+#[test]
+fn the_headline_says_when_a_lie_fails_conduct_and_passes_the_impact_test() {
+    let lie = "respond five-zones --rulebook typical --agent Prairie --rules tlmp --stance price-maker --days 2 \
+               --try adder=991,ramp_share=0.5";
+    let said = |flags: &str| Sandbox::new().run(&format!("{lie} {flags}")).stdout.replace('\n', " ");
+    let flags = "--set mitigation.impact_adder=none --set mitigation.impact_markup=none";
+    assert!(said("").contains(flags));
+    let said = said(flags);
+    assert!(said.contains("mitigated on 100% of days") && !said.contains("impact test"), "{said}");
+}

@@ -45,6 +45,8 @@ score! {
     surplus_mwh,
     /// Beyond that of the truthful day. Zero unless the whole market was settled.
     added_consumer_cost,
+    /// 1 on a day when an offer fails the conduct test and stands. Likewise zero unless the whole market was settled.
+    unmitigated,
 }
 
 impl Score {

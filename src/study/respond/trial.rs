@@ -112,6 +112,7 @@ impl<'a> Trial<'a> {
                     if whom == Settled::Everyone {
                         let cost = played.totals(view.rule).consumer_cost();
                         score.added_consumer_cost = cost - baseline.consumer_costs[place];
+                        score.unmitigated = f64::from(self.escapes_mitigation(played, bid));
                     }
                 }
             })?;
@@ -142,6 +143,17 @@ impl<'a> Trial<'a> {
         Ok(reading)
     }
 
+    fn escapes_mitigation(&self, day: Day<'_>, bid: &Bid) -> bool {
+        let rulebook = &day.scenario().rulebook;
+        let hours = day.scenario().market.hours();
+        let Some(tests) = rulebook.mitigation else { return false };
+        self.units().iter().any(|&unit| {
+            let truth = day.delivery(unit).truth;
+            let limited = rulebook.limited(truth, bid.of_unit(&truth.name), hours);
+            !day.is_mitigated(unit) && tests.fails_conduct(truth, &limited, hours)
+        })
+    }
+
     fn score(&self, day: Day<'_>, view: View, truthful_prices: &Prices, scheduler: &mut SelfScheduler) -> Score {
         let View { rule, stance } = view;
         let design = &day.scenario().market;
@@ -168,7 +180,7 @@ impl<'a> Trial<'a> {
             mitigated: f64::from(self.units().iter().any(|&unit| day.is_mitigated(unit))),
             shortage_mwh,
             surplus_mwh,
-            added_consumer_cost: 0.0,
+            ..Score::default()
         }
     }
 }

@@ -87,6 +87,13 @@ pub(crate) fn caveat(response: &Response<'_>, limits_offers: bool) -> Option<Str
         let or = if limits_offers || !gaps.is_empty() { "" } else { ", or limit offers with --rulebook typical" };
         gaps.push(format!("the edge of the searched range (widen it with {flag}{or})"));
     }
+    if response.answer.best.unmitigated > 0.5 {
+        gaps.push(
+            "an offer that fails the conduct test but passes the impact test, which reads only LMP (drop that with \
+             --set mitigation.impact_adder=none --set mitigation.impact_markup=none)"
+                .into(),
+        );
+    }
     (!gaps.is_empty()).then(|| format!("rests on {}", listed(&gaps)))
 }
 
