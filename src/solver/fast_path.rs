@@ -110,13 +110,13 @@ impl Selection {
         (solution.first, solution.len) = (window.first, window.len);
         solution.output.clear();
         solution.output.extend(search.ascent.schedules.outputs());
-        if !matches!(task, Task::Prices(_)) {
-            self.ties.run(split, context, &mut search.ascent, &search.smoothed_optimum, &mut solution.output)?;
-        }
+        let had_ties = !matches!(task, Task::Prices(_))
+            && self.ties.run(split, context, &mut search.ascent, &search.smoothed_optimum, &mut solution.output)?;
         join_batteries(window, solution);
 
         // 2. The prices.
-        self.find_rows(window, context.grid, tight, &search.ascent, solution);
+        let may_be_full = !context.grid.lines.is_empty() && (had_ties || !search.ascent.leaves_room(2.0 * tight));
+        self.find_rows(window, context, may_be_full, &search.ascent, solution);
         match task {
             Task::Awards(reserve) => {
                 self.duals.run_with_awards(reserve, context.grid, tight, solution, context.budget)?
@@ -133,19 +133,28 @@ impl Selection {
     }
 
     /// Gives the solution a row for each balance and for each line at a limit, at the search's prices.
-    fn find_rows(&mut self, window: &Window, grid: &mut Grid, tight: f64, optimum: &Ascent, solution: &mut Solution) {
+    fn find_rows(
+        &mut self,
+        window: &Window,
+        context: &mut Context<'_>,
+        may_be_full: bool,
+        optimum: &Ascent,
+        solution: &mut Solution,
+    ) {
+        let grid = &mut *context.grid;
+        let tight = context.tolerance.tight;
         let price_of = |interval: usize, kind: Kind| {
             let held = optimum.working.constraints.find(window, &Constraint::limit(interval, kind, 0.0, 0.0));
             held.map_or(0.0, |constraint| constraint.price)
         };
         let rows = &mut solution.rows.all;
         rows.clear();
-        if !grid.lines.is_empty() {
+        if may_be_full {
             net_injections(window, |offer| solution.output[offer], &mut self.net);
         }
         for interval in window.balanced.clone() {
             rows.push(Row::balance(interval, price_of(interval, Kind::Balance)));
-            if grid.lines.is_empty() || !window.limited.contains(&interval) {
+            if !may_be_full || !window.limited.contains(&interval) {
                 continue;
             }
             let flows = grid.flows(|bus| self.net[interval * window.buses + bus]).enumerate();

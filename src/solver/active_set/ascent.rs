@@ -100,6 +100,11 @@ impl Ascent {
         self.climb(window, context, OnTies::GoOn).map(drop)
     }
 
+    /// Whether every line has more than `room_mw` to spare at the optimum.
+    pub fn leaves_room(&self, room_mw: f64) -> bool {
+        self.broken.largest_overload_mw < -room_mw
+    }
+
     /// The working set's constraints, in order.
     pub fn constraints(&self) -> Vec<Constraint> {
         let mut constraints: Vec<Constraint> = self.working.constraints.iter().map(|(_, &each)| each).collect();

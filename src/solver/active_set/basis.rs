@@ -131,9 +131,19 @@ impl<'a> Basis<'a> {
     pub fn adopt(&mut self, start: Option<f64>, guess: impl Fn(usize) -> f64) {
         let (mut before, mut anchored) = (0.0, false);
         for (at, offer) in self.offers.iter().enumerate() {
+            let (mut mw, mut link) = (guess(at), 0);
+            // Most variables rest where the last one did, on the same offer.
+            if at > 1 && mw == before && min(offer.up, offer.down) > 1e3 * EDGE_MW {
+                let last = &self.variables[at - 1];
+                let shape =
+                    |offer: &IntervalOffer| (offer.min, offer.max, offer.adder, offer.curvature, offer.first_step);
+                if last.pinned && last.link == 0 && shape(offer) == shape(&self.offers[at - 1]) {
+                    self.variables[at] = *last;
+                    continue;
+                }
+            }
             // 1. Follow the guess as far as the ramp and the limits allow.
             let (mut low, mut high) = (offer.min, offer.max);
-            let (mut mw, mut link) = (guess(at), 0);
             if at > 0 {
                 if mw >= before + offer.up - EDGE_MW {
                     (mw, link) = (before + offer.up, 1);

@@ -5,6 +5,7 @@ use super::constraints::Constraints;
 use super::schedules::Schedules;
 use super::split::BatteryLimits;
 use crate::solver::problem::grid::Grid;
+use crate::solver::problem::tolerance::max;
 use crate::solver::problem::window::Window;
 
 /// How many overloaded lines of one interval join at a time. Relieving a few relieves many of the rest.
@@ -13,6 +14,8 @@ const LINES_AT_ONCE: usize = 4;
 #[derive(Debug, Default)]
 pub(super) struct BrokenLimits {
     pub found: Vec<Constraint>,
+    /// The most that any line carried beyond its limit. Below zero if none is full.
+    pub largest_overload_mw: f64,
     candidates: Vec<Candidate>,
 }
 
@@ -36,9 +39,11 @@ impl BrokenLimits {
     pub fn find(&mut self, dispatch: &Dispatch<'_>, grid: &mut Grid, batteries: &[BatteryLimits]) {
         let &Dispatch { window, schedules, tolerance, .. } = dispatch;
         self.found.clear();
+        self.largest_overload_mw = f64::NEG_INFINITY;
         for interval in if grid.lines.is_empty() { 0..0 } else { window.limited.clone() } {
             let net = &schedules.net[interval * window.buses..];
             for (index, (line, flow)) in grid.flows(|bus| net[bus]).enumerate() {
+                self.largest_overload_mw = max(self.largest_overload_mw, flow.abs() - line.limit);
                 self.consider(flow.abs() - line.limit, tolerance, || {
                     Constraint::limit(interval, Kind::Line(index), flow.signum(), 0.0)
                 });

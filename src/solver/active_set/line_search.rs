@@ -4,8 +4,8 @@
 //! slope falls steadily while curved blocks follow the prices, and drops when a flat block jumps.
 //! Each device works out its next pivot on its own, and a heap takes them in order.
 
-use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
 use std::ops::Range;
 
 use super::basis::{Basis, Pivot, block_at, block_start};
@@ -57,6 +57,28 @@ pub(crate) struct Outset {
     pub stride: Stride,
 }
 
+/// A time and a device in one number, the earliest greatest, which the heap compares without a branch.
+/// Times are not negative, so their bits sort as they do.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Event(u128);
+
+impl Event {
+    #[inline(always)]
+    fn new(due: f64, device: usize) -> Self {
+        Self(!(u128::from(due.to_bits()) << 64 | device as u128))
+    }
+
+    #[inline(always)]
+    fn due(self) -> f64 {
+        f64::from_bits((!self.0 >> 64) as u64)
+    }
+
+    #[inline(always)]
+    fn device(self) -> usize {
+        !self.0 as u64 as usize
+    }
+}
+
 /// What one device is doing during the search.
 #[derive(Debug, Clone, Default)]
 struct Motion {
@@ -67,6 +89,8 @@ struct Motion {
     next: Pivot,
     /// The intervals that it has been read in. Empty until it is first looked at.
     span: Range<usize>,
+    /// The part of `span` from its first moving block to its last.
+    moving: Range<usize>,
     has_pivoted: bool,
     has_moved: bool,
 }
@@ -83,8 +107,7 @@ pub(crate) struct LineSearch {
     fastest: Vec<f64>,
     motions: Vec<Motion>,
     awake: Vec<usize>,
-    /// Times are not negative, so their bits sort as they do.
-    events: BinaryHeap<Reverse<(u64, usize)>>,
+    events: BinaryHeap<Event>,
     outset: Outset,
     time: f64,
     slope: f64,
@@ -117,7 +140,9 @@ impl LineSearch {
         for (fastest, rates) in self.fastest.iter_mut().zip(self.rates.chunks_exact(window.len)) {
             *fastest = largest_size(&rates[self.reach.clone()]);
         }
-        let stop = self.follow_events(window, schedules, working, budget);
+        let mut events = std::mem::take(&mut self.events);
+        let stop = self.follow_events(window, schedules, working, &mut events, budget);
+        self.events = events;
 
         // Bring every device, and then the prices, to the time of the stop.
         for device in self.awake.drain(..) {
@@ -125,7 +150,7 @@ impl LineSearch {
             let stretch = Stretch { device, span: motion.span };
             if motion.curvature > 0.0 {
                 let mut basis = Basis::new(window, device, &mut schedules.variables);
-                basis.advance(stretch.span.clone(), self.time - motion.since);
+                basis.advance(motion.moving, self.time - motion.since);
             }
             if motion.has_moved {
                 schedules.recount(window, &stretch);
@@ -156,36 +181,38 @@ impl LineSearch {
         window: &Window,
         schedules: &mut Schedules,
         working: &WorkingSet,
+        events: &mut BinaryHeap<Event>,
         budget: &mut Budget,
     ) -> Result<Stop, Failure> {
         // 1. Find each device's first event. That of a steady one is only the time to look at it.
         let Outset { limit, scale, .. } = self.outset;
-        let mut events = std::mem::take(&mut self.events).into_vec();
-        events.clear();
+        let mut firsts = std::mem::take(events).into_vec();
+        firsts.clear();
         for device in 0..window.devices.len() {
-            let fastest = self.fastest[schedules.sites[device].index()];
+            let site = schedules.sites[device].index();
+            let fastest = self.fastest[site];
             if fastest <= NOISE * scale {
                 continue;
             }
             let due = match schedules.may_be_free(device) {
                 true => self.look_at(window, schedules, working, device),
-                false => Some(max(schedules.margin(device), 0.0) / fastest),
+                false => Some(max(schedules.steady_until[device] - schedules.travelled[site], 0.0) / fastest),
             };
             let Some(due) = due else {
-                events.clear();
-                self.events = events.into();
+                firsts.clear();
+                *events = firsts.into();
                 return Ok(Stop::Kink);
             };
             if due < limit {
-                events.push(Reverse((due.to_bits(), device)));
+                firsts.push(Event::new(due, device));
             }
         }
-        self.events = events.into();
+        *events = firsts.into();
 
         // 2. Take the events in order, until the slope is used up.
         for _ in 0..1000 + 40 * (window.offers.len() + window.steps.len()) * window.len {
-            let event = self.events.pop();
-            let due = event.map_or(limit, |Reverse((due, _))| f64::from_bits(due));
+            let event = events.peek_mut();
+            let due = event.as_ref().map_or(limit, |event| event.due());
             if self.curved_devices > 0 && self.slope <= self.curvature * (due - self.time) {
                 self.time += max(self.slope, 0.0) / self.curvature;
                 return Ok(Stop::Peak);
@@ -196,11 +223,11 @@ impl LineSearch {
             }
             self.slope -= self.curvature * (due - self.time);
             self.time = due;
-            let Some(Reverse((_, device))) = event else { return Ok(Stop::Limit) };
-            match self.look_at(window, schedules, working, device) {
+            let Some(mut event) = event else { return Ok(Stop::Limit) };
+            match self.look_at(window, schedules, working, event.device()) {
                 None => return Ok(Stop::Kink),
-                Some(due) if due < limit => self.events.push(Reverse((due.to_bits(), device))),
-                Some(_) => {}
+                Some(due) if due < limit => *event = Event::new(due, event.device()),
+                Some(_) => _ = PeekMut::pop(event),
             }
             if self.visits > 100_000 {
                 budget.spend(VISIT * std::mem::take(&mut self.visits))?;
@@ -234,8 +261,9 @@ impl LineSearch {
             self.awake.push(device);
         }
         if motion.curvature > 0.0 {
-            basis.advance(motion.span.clone(), time - motion.since);
-            basis.set_speed(motion.span.clone(), 0.0);
+            for variable in &mut basis.variables[motion.moving.clone()] {
+                variable.mw += std::mem::take(&mut variable.speed) * (time - motion.since);
+            }
             self.curved_devices -= 1;
             self.curvature = if self.curved_devices == 0 { 0.0 } else { self.curvature - motion.curvature };
             motion.curvature = 0.0;
@@ -250,6 +278,7 @@ impl LineSearch {
             let mut wait = f64::INFINITY;
             let mut next = Pivot::None;
             let mut curvature = 0.0;
+            let mut moving = 0..0;
             let mut margin = if is_whole { f64::INFINITY } else { f64::NEG_INFINITY };
             let first = block_start(basis.variables, scope.start);
             motion.span = hull(&motion.span, &(first..scope.end));
@@ -284,11 +313,12 @@ impl LineSearch {
                         speed = rate / block.curvature;
                         curvature += rate * speed;
                         basis.set_speed(block.span.clone(), speed);
+                        moving = hull(&moving, &block.span);
                     } else if working.column_of(window, &Stretch { device, span: block.span.clone() }).is_some() {
                         self.drift = max(self.drift, rate.abs());
                     } else {
                         // 3. A flat block jumps as far as it can, unless less would use up the slope.
-                        basis.set_speed(first..start, 0.0);
+                        basis.set_speed(moving, 0.0);
                         let (room, stop) = basis.room(block.span.clone(), if rate > 0.0 { 1 } else { -1 });
                         if self.outset.stride == Stride::Short
                             || self.outset.stride == Stride::Stalled && room > EDGE_MW
@@ -307,6 +337,9 @@ impl LineSearch {
                         continue 'pivots;
                     }
                 }
+                if block.pin.is_none() && block.span.len() == 1 {
+                    continue;
+                }
                 // 4. The next event is a multiplier that reaches zero, or a curved block that meets a limit.
                 let mut least = f64::INFINITY;
                 let watch = |distance: f64, rate: f64, pivot: Pivot| {
@@ -319,7 +352,8 @@ impl LineSearch {
                 margin = min(margin, least / block.span.len() as f64);
             }
             if curvature > 0.0 {
-                let collision = basis.first_collision(first..start);
+                let collision = basis.first_collision(moving.clone());
+                motion.moving = moving;
                 if collision.time < wait {
                     (wait, next) = (collision.time, collision.pivot);
                 }

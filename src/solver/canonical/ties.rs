@@ -44,7 +44,7 @@ impl TieBreak {
     pub fn forget(&mut self) {
         self.last = None;
     }
-    /// Replaces `output`, an optimum that `optimum` found, by the canonical one.
+    /// Replaces `output`, an optimum that `optimum` found, by the canonical one, and returns whether there were ties.
     /// `smoothed` holds the prices of the smoothed window, if that was solved on the way.
     pub fn run(
         &mut self,
@@ -53,10 +53,10 @@ impl TieBreak {
         optimum: &mut Ascent,
         smoothed: &[Constraint],
         output: &mut [f64],
-    ) -> Result<(), Failure> {
+    ) -> Result<bool, Failure> {
         let tie = PriceTolerance::new(&optimum.schedules.prices).tie;
         if !self.find_movable_devices(window, optimum, tie) {
-            return Ok(());
+            return Ok(false);
         }
         if optimum.working.constraints.count() > FEW_CONSTRAINTS && smoothed.is_empty() {
             self.drop_determined_devices(window, context.grid, optimum, tie);
@@ -84,7 +84,7 @@ impl TieBreak {
             let variables = &self.ascent.schedules.variables[self.face.span(device)];
             output[window.span(source)].iter_mut().zip(variables).for_each(|(mw, variable)| *mw = variable.mw);
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Lists the devices that may have an offer at their price. Returns whether the optimum may not be unique.
