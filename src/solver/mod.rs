@@ -14,8 +14,6 @@ mod fast_path;
 #[cfg(test)]
 mod fast_tests;
 mod general;
-#[cfg(test)]
-mod handover_tests;
 mod linalg;
 mod pipeline;
 mod precedent;
@@ -24,6 +22,8 @@ mod replay;
 mod self_schedule;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod two_path_tests;
 
 pub(crate) use baseline::plain::PlainClarabel;
 pub(crate) use baseline::stopwatch::Stopwatch;

@@ -104,7 +104,15 @@ impl<'a> Optimum<'a> {
             dual_weight: 1e-7,
             steps: if face.least_freedom() > UNAIDED_FREEDOM { 0 } else { UNAIDED_STEPS },
         };
-        let moves = solve_from_origin(&face, settings, self.stop, Stage::Ties)?;
+        // At duals of zero every output would drop to a bound, and come back one in a step. Start from
+        // the optimum without bounds, which is the answer wherever the dispatch is unique.
+        let mut unbounded = face.clone();
+        for variable in &mut unbounded.variables {
+            (variable.low, variable.high) = (f64::NEG_INFINITY, f64::INFINITY);
+        }
+        let mut start = face.origin();
+        converge(&unbounded, &mut start, settings, self.stop);
+        let moves = solve_from(start, &face, settings, self.stop, Stage::Ties)?;
         for (index, moved) in sources.into_iter().zip(moves.values) {
             let variable = &self.programme.variables[index];
             self.point.values[index] = (self.point.values[index] + moved).clamp(variable.low, variable.high);
@@ -143,7 +151,7 @@ impl<'a> Optimum<'a> {
             dual_weight: 1e-3,
             steps: UNAIDED_STEPS,
         };
-        let changes = solve_from_origin(&cone, settings, self.stop, Stage::Prices)?.duals;
+        let changes = solve_from(cone.origin(), &cone, settings, self.stop, Stage::Prices)?.duals;
         self.point.duals.iter_mut().zip(&changes).for_each(|(dual, change)| *dual += change);
         let tie = PriceTolerance::new(&[]).tie;
         for (index, (cost, (low, high))) in self.reduced_costs.iter_mut().zip(price_ranges).enumerate() {
@@ -154,13 +162,13 @@ impl<'a> Optimum<'a> {
     }
 }
 
-fn solve_from_origin(
+fn solve_from(
+    mut point: Point,
     programme: &Programme,
     settings: Settings,
     stop: &Arc<AtomicBool>,
     stage: Stage,
 ) -> Result<Point, Failure> {
-    let mut point = programme.origin();
     if converge(programme, &mut point, settings, stop) {
         return Ok(point);
     }

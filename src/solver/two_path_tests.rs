@@ -1,4 +1,4 @@
-//! The hand-over from the fast path to the general one, and a failure of each.
+//! The two paths side by side: their agreement, the hand-over, and a failure of each.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -7,7 +7,7 @@ use super::general::{General, Goal};
 use super::pipeline::{Method, Solver};
 use super::problem::failure::Failure;
 use super::problem::grid::Grid;
-use super::{SavedWindow, Solution, Window};
+use super::{RampNeed, ReserveWindow, SavedWindow, Solution, Window};
 use crate::model::{Bid, BusId, Line, MarketDesign, Network, Offer, Scenario, random_mixed_market};
 
 fn offers(market: &Scenario) -> Vec<Offer> {
@@ -16,7 +16,7 @@ fn offers(market: &Scenario) -> Vec<Offer> {
 
 fn window_at(market: &Scenario, first: usize, starts: &[Option<f64>]) -> Window {
     let profile = market.demand.profile(1);
-    let last = profile.intervals().min(first + 3);
+    let last = profile.intervals().min(first + 4);
     let mut window = Window::default();
     window.reset(first, profile.buses, &profile.mw[first * profile.buses..last * profile.buses]);
     window.fill(&market.market, &offers(market), starts);
@@ -27,6 +27,14 @@ fn first_window(market: &Scenario) -> Window {
     window_at(market, 0, &offers(market).iter().map(Offer::start).collect::<Vec<_>>())
 }
 
+fn next_starts(window: &Window, solution: &Solution, at: usize, units: usize) -> Vec<Option<f64>> {
+    let start = |unit: usize| match window.devices[unit].is_battery {
+        true => solution.battery(unit, at).stored_mwh,
+        false => solution.output(unit, at),
+    };
+    (0..units).map(start).map(Some).collect()
+}
+
 fn gap(a: &Solution, b: &Solution) -> f64 {
     let values = |of: &Solution| {
         let batteries = of.batteries.iter().flat_map(|state| [state.flows.charge_mw, state.energy_price]);
@@ -34,6 +42,46 @@ fn gap(a: &Solution, b: &Solution) -> f64 {
     };
     assert_eq!(values(a).len(), values(b).len());
     values(a).iter().zip(values(b)).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
+}
+
+/// Only the output level of an interval with ramping awards is unique, and its three prices.
+fn awards_gap(a: &Solution, b: &Solution) -> f64 {
+    let outputs = a.output.iter().zip(&b.output).skip(ReserveWindow::OUTPUT).step_by(a.len);
+    outputs.chain(a.prices.iter().zip(&b.prices)).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
+}
+
+#[test]
+fn the_two_paths_agree_on_seeded_markets() {
+    let markets = std::env::var("TRUEBID_MARKETS").map_or(150, |count| count.parse().unwrap());
+    let (mut windows, mut fallbacks, mut widest, mut faults) = (0, 0, 0.0_f64, Vec::new());
+    for index in 0..markets {
+        let market = random_mixed_market(4, index);
+        let offers = offers(&market);
+        let [mut fast, mut general] =
+            [Method::Auto, Method::Clarabel].map(|method| Solver::new(&market.network, method).unwrap());
+        let mut starts: Vec<Option<f64>> = offers.iter().map(Offer::start).collect();
+        let mut reserve = ReserveWindow::default();
+        for first in 0..market.market.intervals {
+            let window = window_at(&market, first, &starts);
+            // One market in five buys ramping room.
+            let (gap, at) = if index % 5 == 0 {
+                let need = RampNeed { up: 20.0 * (first % 3) as f64, down: 15.0 * (first % 2) as f64 };
+                reserve.build(&market.market, (&offers, &starts), (first, &window.demand[..window.buses]), need);
+                let both = [&mut fast, &mut general].map(|solver| solver.solve_with_awards(&reserve).unwrap());
+                (awards_gap(both[0], both[1]), ReserveWindow::OUTPUT)
+            } else {
+                (gap(fast.solve(&window).unwrap(), general.solve(&window).unwrap()), 0)
+            };
+            faults.extend((gap > 1e-6).then(|| format!("market {index} at {first}: {gap}")));
+            widest = widest.max(gap);
+            starts = next_starts(&window, fast.solution(), at, offers.len());
+        }
+        let counts = fast.take_counts();
+        (windows, fallbacks) = (windows + counts.windows, fallbacks + counts.fallbacks);
+    }
+    println!("{windows} windows, {fallbacks} fallbacks, widest gap {widest:e}");
+    assert!(faults.is_empty(), "{faults:#?}");
+    assert!(fallbacks * 100 < windows);
 }
 
 #[test]
@@ -53,12 +101,7 @@ fn a_day_that_hands_over_every_other_window_has_the_same_answers() {
             let fallbacks = starved.take_counts().fallbacks;
             assert!(fallbacks == 0 || first % 2 == 0 && starved.last_handover == Some(Failure::OverBudget));
             handed_over += fallbacks;
-            for (unit, start) in starts.iter_mut().enumerate() {
-                *start = Some(match window.devices[unit].is_battery {
-                    true => expected.battery(unit, 0).stored_mwh,
-                    false => expected.output(unit, 0),
-                });
-            }
+            starts = next_starts(&window, expected, 0, starts.len());
         }
     }
     assert!(handed_over > 80, "{handed_over}");
