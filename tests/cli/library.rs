@@ -1,6 +1,6 @@
 //! The public library, against the command.
 
-use truebid::{Bid, Market, Morning, Registry, Scenario, Strategy};
+use truebid::{Bid, Experiment, Market, Morning, Registry, RunLog, RunOptions, Scenario, ScenarioSource, Strategy};
 
 use crate::support::{Sandbox, assert_near, numbers};
 
@@ -41,4 +41,36 @@ fn unknown_names_and_impossible_bids_are_errors() {
     assert!(market.hold("G1", &Bid::truthful().with_adder(f64::NAN)).is_err());
     assert!(market.play(0).is_err());
     assert!(market.play(1).unwrap().price("G9").is_err());
+}
+
+#[test]
+fn a_study_in_memory_saves_the_commands_folder() {
+    let sandbox = Sandbox::new();
+    sandbox.run("run one-zone --days 3 --seed 4 --set market.window=3 --out command");
+    let mut options = RunOptions::default();
+    options.days = 3;
+    let mut last = None;
+    let results = Experiment::new(ScenarioSource::from("one-zone").set("market.window=3"))
+        .seed(4)
+        .on_progress(|progress| last = Some(progress.fraction))
+        .run(options)
+        .unwrap();
+    assert_eq!(last, Some(1.0));
+    results.save(sandbox.path("library"), false).unwrap();
+    sandbox.assert_same_folders("command", "library");
+}
+
+#[test]
+fn a_study_stops_when_asked_and_an_endless_one_never_starts() {
+    let mut options = RunOptions::default();
+    options.days = 10_000_000;
+    options.log = RunLog::Days;
+    assert!(Experiment::new("one-zone").cancel_when(|| true).run(options).unwrap_err().is_cancelled());
+
+    let sweep = format!("sweep duck-3 --days 10000000 --vary forecast.sigma={0} --vary demand.noise={0}", levels(40));
+    Sandbox::new().refuse(&sweep, &["market days", "the limit is"]);
+}
+
+fn levels(count: u32) -> String {
+    (0..count).map(|level| (f64::from(level) / 1e3).to_string()).collect::<Vec<_>>().join(",")
 }

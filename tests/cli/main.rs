@@ -16,6 +16,7 @@ mod report;
 mod respond;
 mod rival_rules;
 mod rulebook;
+mod run_report;
 mod saved_files;
 mod screen;
 mod slips;

@@ -36,7 +36,17 @@ cost = 25
 
 /// Each kind of study, with the titles of charts that its report must have.
 const STUDIES: [(&str, &[&str]); 6] = [
-    ("run --days 3", &["Dispatch on day 1", "The price that each unit is paid", "Mean profit by agent", "day by day"]),
+    (
+        "run --days 3 --log windows",
+        &[
+            "Dispatch on day 1",
+            "Forecasts and plans",
+            "The parts of TLMP",
+            "The price that each unit is paid",
+            "Mean profit by agent",
+            "day by day",
+        ],
+    ),
     (
         "respond --agent '<script>alert(1)</script>' --days 2 --search-days 1 --budget 60",
         &["against its adder", "against its ramp_share", "by adder and ramp_share", "on each scored day"],

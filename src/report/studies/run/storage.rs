@@ -20,7 +20,7 @@ pub(super) fn show(day: &Day, section: &mut Section) -> Result<()> {
     for &place in &shown {
         let (name, unit) = batteries[place];
         let panels = vec![power(day, unit), energy(day, unit), prices(day, outcome, unit)];
-        let chart = Chart::new(format!("Battery {name} on day {}, under {}", day.number, outcome.rule), panels);
+        let chart = Chart::new(format!("Storage on day {}: {name} under {}", day.number, outcome.rule), panels);
         let mut caption = caption(outcome, unit);
         caption += &shown_note(shown.len(), batteries.len(), "batteries", "that move the most energy");
         let row = |(at, it): (usize, &Stored)| {
