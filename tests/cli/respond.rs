@@ -2,7 +2,7 @@
 
 use truebid::{Experiment, IntervalPrices, Registry, RespondOptions, Stance};
 
-use crate::support::{Row, Sandbox, assert_near, numbers};
+use crate::support::{Row, Sandbox, assert_near, numbers, shared};
 
 const NOISY: &str = "price-taker --set demand.noise=0.02 --set forecast.sigma=0.02";
 
@@ -194,6 +194,15 @@ fn a_sure_gain_is_not_lost_to_a_lucky_spike() {
     let best = responses(&format!("{market} --budget 60 --search-days 20")).remove(0);
     assert!(sure > 0.0 && best.number("gain") > sure, "{sure} {best:?}");
     assert_eq!(best.text("verdict"), "gains");
+}
+
+#[test]
+fn a_large_units_peak_far_from_the_truthful_prices_is_found() {
+    let Some(fleet) = shared("cases/isone8.toml") else { return };
+    let flags = "--agent G35 --set forecast.sigma=0.03 --rulebook typical --rules lmp+loc --stance price-taker";
+    let rows = responses(&format!("'{}' {flags}", fleet.display()));
+    // `--try adder=59.5` gains 23,500. The lies that tie with a truthful price gain about 800.
+    assert!(rows[0].number("gain") > 0.8 * 23_500.0, "{:?}", rows[0]);
 }
 
 #[test]

@@ -10,6 +10,8 @@ use crate::model::{Parameter, UnitId};
 const MOST_DAYS: usize = 20;
 /// The units of one owner whose conduct thresholds are tried.
 const MOST_THRESHOLDS: usize = 3;
+/// Neighbouring levels of a price should differ by no more than this factor, or a whole peak can lie between them.
+const WIDEST_RATIO: f64 = 1.5;
 
 /// Rising values of one axis, with both ends and the truth among them.
 pub(super) struct Levels(pub Vec<f64>);
@@ -137,6 +139,25 @@ impl Hints {
             values.extend(shares(upwards).map(|share| truth + (axis.high - truth) * share * share));
         }
         Levels(rising(values.into_iter().map(|value| axis.snap(value))))
+    }
+
+    /// A price's `levels`, and up to `most` more in their widest holes.
+    ///
+    /// A large unit's lie moves the prices, so its best offer can lie far from every truthful one.
+    pub fn without_holes(&self, levels: &Levels, most: usize) -> Levels {
+        if !self.is_price() {
+            return Levels(levels.0.clone());
+        }
+        // Logarithmic, except within a few nudges of the truth.
+        let scale = 4.0 * self.nudge;
+        let places: Vec<f64> = levels.0.iter().map(|value| (value / scale).asinh()).collect();
+        let widest = WIDEST_RATIO.ln().max((places[places.len() - 1] - places[0]) / most as f64);
+        let within = |hole: &[f64]| {
+            let (start, width) = (hole[0], hole[1] - hole[0]);
+            let parts = (width / widest).ceil() as usize;
+            (1..parts).map(move |part| self.axis.snap(scale * (start + width * part as f64 / parts as f64).sinh()))
+        };
+        Levels(rising(places.windows(2).flat_map(within).chain(levels.0.iter().copied())))
     }
 }
 

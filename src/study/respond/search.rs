@@ -65,7 +65,7 @@ pub(crate) type Failures = Vec<crate::Error>;
 /// The usual budget: generous where a day is cheap, and never too little for the space.
 pub(crate) fn usual_budget(scenario: &Scenario, space: &Space, days: u64) -> usize {
     // On a few days profit is jagged, and each candidate is cheap. More days smooth it.
-    let (offers, least_per_axis) = if days <= 4 { (20_000_000, 400) } else { (3_000_000, 70) };
+    let (offers, least_per_axis) = if days <= 4 { (20_000_000, 400) } else { (3_000_000, 110) };
     let affordable = (offers / (offers_per_day(scenario) * days.clamp(1, 20))) as usize;
     let axes = space.axes.len();
     let least = least_per_axis * axes.min(3) + 100 * axes.saturating_sub(3);

@@ -12,6 +12,8 @@ use crate::error::Result;
 use crate::model::random::Random;
 
 const LONGEST_SIDE: usize = 81;
+/// The most levels that fill the holes of one line.
+const MOST_FILLED: usize = 24;
 
 pub(super) struct Survey {
     pub candidates: Vec<CandidateId>,
@@ -33,12 +35,16 @@ impl Survey {
     ) -> Result<Self> {
         let space = ledger.space;
         let origin = space.origin();
-        let levels = coarse_levels(space, &hints, budget);
-        let plane = plane(space, &levels);
+        let filled = (budget / 5).min(MOST_FILLED);
+        let coarse = coarse_levels(space, &hints, budget - 2 * filled);
+        let plane = plane(space, &coarse);
+        let levels: Vec<Levels> =
+            hints.iter().zip(&coarse).map(|(hints, coarse)| hints.without_holes(coarse, filled)).collect();
 
         let mut points = [std::slice::from_ref(&origin), starts].concat();
         points.extend(lines(space, &hints, &levels, budget));
         points.extend(plane.iter().cloned());
+        points.extend(edge(space, &hints, &levels));
         points.extend((0..budget).map(|_| scattered(space, &levels, rng)));
         let mut seen = BTreeSet::new();
         points.retain(|point| seen.len() < budget && seen.insert(key(point)));
@@ -122,12 +128,12 @@ fn coarse_levels(space: &Space, hints: &[Hints], budget: usize) -> Vec<Levels> {
 }
 
 /// Along each axis through the truthful bid, and with all intervals' or units' values moving as one.
-fn lines(space: &Space, hints: &[Hints], coarse: &[Levels], budget: usize) -> Vec<Point> {
+fn lines(space: &Space, hints: &[Hints], levels: &[Levels], budget: usize) -> Vec<Point> {
     let origin = space.origin();
     let count = budget / 3 / (space.axes.len() + 1);
     let mut points = Vec::new();
     for (index, (axis, hints)) in space.axes.iter().zip(hints).enumerate() {
-        let mut values = if space.axes.len() <= 4 { coarse[index].0.clone() } else { hints.levels(count).0 };
+        let mut values = if space.axes.len() <= 4 { levels[index].0.clone() } else { hints.levels(count).0 };
         if count > values.len() {
             values.extend(hints.levels(count).0);
             let halvings = (0..(count / 8).min(12)).map(|halvings| f64::from(2 << halvings));
@@ -140,11 +146,18 @@ fn lines(space: &Space, hints: &[Hints], coarse: &[Levels], budget: usize) -> Ve
                 let values = space.axes.iter().zip(&origin);
                 values.map(|(other, &truth)| if is_kin(other) { other.snap(value) } else { truth }).collect()
             };
-            points.splice(..0, coarse[index].0.iter().map(all_at));
+            points.splice(..0, levels[index].0.iter().map(all_at));
         }
         points.extend(values.into_iter().map(|value| moved(&origin, index, value)));
     }
     points
+}
+
+/// The plane's edge where a limit is withheld in full, which is where a false price most often pays.
+fn edge(space: &Space, hints: &[Hints], levels: &[Levels]) -> Vec<Point> {
+    let Some((across, up)) = space.plane().filter(|&(_, up)| !hints[up].is_price()) else { return Vec::new() };
+    let corner = moved(&space.origin(), up, space.axes[up].low);
+    levels[across].0.iter().map(|&value| moved(&corner, across, value)).collect()
 }
 
 fn plane(space: &Space, levels: &[Levels]) -> Vec<Point> {
