@@ -59,7 +59,7 @@ impl Canvas {
 
     pub fn heading(&mut self, words: &str, at: Pixel, size: f64, room: i32) -> Result<()> {
         // Bold letters are wider.
-        let words = text::fitted(words, 1.05 * size, room);
+        let words = text::fitted(words, 1.12 * size, room);
         self.group(r#" font-weight="bold""#, |canvas| canvas.text(&words, at, HPos::Left, &font(size, INK)))
     }
 

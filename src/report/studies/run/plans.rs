@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::day::{Day, MOST_INTERVALS, Outcome, Unit};
+use super::prices::without_spikes;
 use crate::error::Result;
 use crate::market::Rule;
 use crate::report::chart::{
@@ -176,8 +177,8 @@ fn tlmp_parts(day: &Day, shown: &[Shown<'_>], section: &mut Section) -> Result<(
         return Ok(());
     }
     let panel = |(name, parts): &(&str, Vec<Parts>)| {
-        let heights = parts.iter().flat_map(|it| [it.lmp, it.lmp + it.ramp_ahead, it.tlmp()]);
-        let y = Scale::covering("Price ($/MWh)", heights).focused_on(parts.iter().map(Parts::tlmp));
+        let heights = || parts.iter().flat_map(|it| [it.lmp, it.lmp + it.ramp_ahead, it.tlmp()]);
+        let y = Scale::covering("Price ($/MWh)", heights()).focused_on(without_spikes(heights().collect()));
         let mut panel = Panel::new(*name, &day.time_axis(), &y);
         // Each bar starts where the one before it ends, so that they lead from the LMP to the TLMP.
         let bars = |left: f64, colour: Colour, ends: fn(&Parts) -> (f64, f64)| {

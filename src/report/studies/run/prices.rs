@@ -31,15 +31,18 @@ fn by_interval(prices: &[f64]) -> Vec<Reading> {
     (1..).zip(prices).map(|(at, &price)| Reading::at(f64::from(at), price)).collect()
 }
 
+pub(super) fn without_spikes(mut prices: Vec<f64>) -> Vec<f64> {
+    prices.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
+    let usual = prices.get(prices.len() / 4).map_or(0.0, |price| price.abs().max(15.0));
+    prices.retain(|price| ORDINARY.contains(&(price / usual)));
+    prices
+}
+
 /// The chart, and what its caption must say about the scale.
 fn price_chart(day: &Day, title: &str, sets: &[(String, Vec<Trace>)]) -> (Chart, &'static str) {
     let all = || sets.iter().flat_map(|(_, traces)| traces);
-    let prices = || all().flat_map(|trace| &trace.readings).flat_map(|it| [it.low, it.y, it.high]);
-    let mut sizes: Vec<f64> = prices().map(f64::abs).collect();
-    sizes.sort_by(f64::total_cmp);
-    let usual = sizes.get(sizes.len() / 4).map_or(0.0, |size| size.max(15.0));
-    let y = Scale::over("Price ($/MWh)", all(), None)
-        .focused_on(prices().filter(|price| ORDINARY.contains(&(price / usual))));
+    let prices = all().flat_map(|trace| &trace.readings).flat_map(|it| [it.low, it.y, it.high]);
+    let y = Scale::over("Price ($/MWh)", all(), None).focused_on(without_spikes(prices.collect()));
     (line_chart(&format!("{title} on day {}", day.number), sets, |_| (day.time_axis(), y.clone())), y.note())
 }
 
