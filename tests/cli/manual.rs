@@ -178,7 +178,9 @@ fn every_file_column_measure_and_manifest_key_is_documented() {
         }
     }
     let (rows, sweep) = (sandbox.rows("sweep/sweep.csv"), Page::read(&project("docs/sweep.md")));
-    assert_eq!(rows.iter().map(|row| row.text("measure")).collect::<BTreeSet<_>>(), sweep.terms("Measures"));
+    let of_market = output.terms("`market.csv`");
+    let own = rows.iter().map(|row| row.text("measure")).filter(|measure| !of_market.contains(measure));
+    assert_eq!(own.collect::<BTreeSet<_>>(), sweep.terms("Measures"));
 }
 
 /// Each command's name and help.

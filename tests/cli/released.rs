@@ -122,6 +122,9 @@ fn released_checkpoints_resume_to_the_result_of_an_unbroken_run() {
         let said = sandbox.run(&format!("{command} --resume --out stopped/{name}")).stderr;
         assert!(SEARCHES.contains(&&**name) || !said.contains("starts again"), "{name}: {said}");
         sandbox.run(&format!("{command} --out now"));
-        study.assert_extends(&format!("stopped/{name}"), "now", usize::MAX);
+        // The days that the release played lack a sweep's later measures.
+        assert_eq!(said.contains("earlier version"), name == "sweep", "{name}: {said}");
+        let unbroken = if name == "sweep" { "whole/sweep" } else { "now" };
+        study.assert_extends(&format!("stopped/{name}"), unbroken, usize::MAX);
     }
 }

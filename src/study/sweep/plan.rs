@@ -148,6 +148,7 @@ impl Plan for SweepPlan {
         let mut shown = Vec::new();
         let mut headline = Headline::new(self.rules.len());
         let mut troubled_cells = [0; MISHAPS.len()];
+        let mut earlier_cells = 0;
         for cell in 0..cells {
             let mut by_rule = vec![vec![Sample::default(); MEASURES.len()]; self.rules.len()];
             for tally in (&mut *tallies).take(self.days.count()) {
@@ -159,6 +160,7 @@ impl Plan for SweepPlan {
             }
             self.rules.iter().zip(&by_rule).for_each(|(&rule, samples)| self.write(cell, rule, samples, sink));
             headline.add(&by_rule);
+            earlier_cells += u64::from(by_rule.iter().any(|samples| samples.len() < MEASURES.len()));
             for ((name, _), count) in MISHAPS.iter().zip(&mut troubled_cells) {
                 *count +=
                     u64::from(by_rule.iter().filter_map(|samples| sample(samples, name)).any(|mwh| mwh.mean > 0.0));
@@ -168,6 +170,13 @@ impl Plan for SweepPlan {
         let warn = |((name, what), count): (&(&str, &str), u64)| {
             (count > 0).then(|| format!("{what} in {} of {cells}. See {name} in sweep.csv.", counted(count, "cell")))
         };
+        let incomplete = (earlier_cells > 0).then(|| {
+            format!(
+                "An earlier version played days of {}, so sweep.csv lacks consumer_cost and forward there. \
+                 Run the sweep afresh to get them.",
+                counted(earlier_cells, "cell")
+            )
+        });
         Ok(Conclusion {
             headline: headline.text(&self.rules, cells, self.days.days),
             tables: vec![self.summary(&shown)],
@@ -177,7 +186,7 @@ impl Plan for SweepPlan {
                  with 95% intervals."
                     .into(),
             ],
-            warnings: MISHAPS.iter().zip(troubled_cells).filter_map(warn).collect(),
+            warnings: MISHAPS.iter().zip(troubled_cells).filter_map(warn).chain(incomplete).collect(),
             ..Conclusion::default()
         })
     }
