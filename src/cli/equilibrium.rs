@@ -22,10 +22,10 @@ pub(super) struct Flags {
     /// The gain that an agent ignores: $ per day, or a percentage of its profit and at least a cent
     #[arg(long, value_name = "GAIN", default_value_t = EquilibriumOptions::default().tolerance)]
     tolerance: String,
-    /// The most rounds, each a turn for every agent [default: 12, or as few as 3 in a large game without --budget]
+    /// The most rounds, each a turn for every agent [default: 12, or as few as 2 in a large game without --budget]
     #[arg(long, value_name = "N")]
     rounds: Option<u64>,
-    /// Days that every search sees, where days differ [default: 10, or as few as 4 in a large game without --budget]
+    /// Days that every search sees, where days differ [default: 10, or as few as 3 in a large game without --budget]
     #[arg(long, value_name = "N")]
     days: Option<u64>,
     #[command(flatten)]

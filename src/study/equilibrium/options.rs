@@ -18,10 +18,10 @@ const MOST_DEFAULT_PLAYERS: usize = 8;
 const LARGEST_FEW: usize = 3;
 /// The default work of one game, in offers cleared. It takes several seconds of one core.
 const GAME_OFFERS: u64 = 25_000_000;
-const LEAST_BIDS_PER_AXIS: usize = 30;
-const FEWEST_DEFAULT_ROUNDS: u64 = 3;
+const LEAST_BIDS_PER_AXIS: usize = 24;
+const FEWEST_DEFAULT_ROUNDS: u64 = 2;
 const MOST_DEFAULT_ROUNDS: u64 = 12;
-const FEWEST_DEFAULT_DAYS: u64 = 4;
+const FEWEST_DEFAULT_DAYS: u64 = 3;
 const MOST_DEFAULT_DAYS: u64 = 10;
 
 /// Lets agents take turns at their best response, until none gains or play goes round.
@@ -39,9 +39,9 @@ pub struct EquilibriumOptions {
     pub budget: Option<u64>,
     /// The gain that an agent ignores: $ per day, or a percentage of its profit such as `0.1%`.
     pub tolerance: String,
-    /// The most rounds, each a turn for every agent: by default 12, or as few as 3 in a large game.
+    /// The most rounds, each a turn for every agent: by default 12, or as few as 2 in a large game.
     pub rounds: Option<u64>,
-    /// Days that every search sees, where days differ: by default 10, or as few as 4 in a large game.
+    /// Days that every search sees, where days differ: by default 10, or as few as 3 in a large game.
     pub days: Option<u64>,
 }
 
@@ -126,7 +126,9 @@ impl EquilibriumOptions {
 
 /// The market days that one game plays by default, were every candidate to play every day.
 fn affordable_days(scenario: &Scenario) -> u64 {
-    // A day with a battery takes about twice as long.
-    let weight = if scenario.generators.iter().any(|unit| unit.is_battery()) { 2 } else { 1 };
+    // Lies bind lines and batteries' limits, which makes a day several times slower.
+    let has_battery = scenario.generators.iter().any(|unit| unit.is_battery());
+    let has_limit = scenario.network.lines.iter().any(|line| line.limit_mw.is_some());
+    let weight = if has_battery { 4 } else { 1 } * if has_limit { 2 } else { 1 };
     GAME_OFFERS / (weight * offers_per_day(scenario))
 }
