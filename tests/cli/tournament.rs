@@ -288,6 +288,22 @@ fn a_learner_is_warned_of_on_the_edge_of_its_grid_and_before_it_converges() {
 }
 
 #[test]
+fn a_gain_out_of_proportion_to_the_market_is_warned_of() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "market.toml",
+        DUOPOLY.replace("'B'\ncapacity_mw = 200\ncost = 20", "'B'\ncapacity_mw = 200\ncost = 90"),
+    );
+    let said = |adder: u32| {
+        sandbox.write("mine.toml", format!("adder = {adder}"));
+        sandbox.run("tournament market.toml --seats A --entrants mine.toml --rules lmp --out t --overwrite").stderr
+    };
+    // A serves all 100 MW at its own offer, and its cost is 20.
+    assert!(said(30).contains("gains 150% of what consumers bear"));
+    assert!(!said(4).contains("consumers bear"));
+}
+
+#[test]
 fn a_learner_that_loses_to_the_truth_is_warned_of() {
     let sandbox = Sandbox::new();
     // It spends both scored days trying bids that price it out of the market.

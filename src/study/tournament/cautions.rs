@@ -10,11 +10,14 @@ use crate::study::words::{counted, listed};
 
 /// A learner is warned of where, in some seat, more than this share of its days or matches is at fault.
 const WARNING_SHARE: f64 = 0.5;
+/// A gain above this share of what consumers bear under truthful play calls for an explanation.
+const OUTSIZED_SHARE: f64 = 0.25;
 
 pub(super) fn warnings(plan: &TournamentPlan, results: &[RuleResult<'_>]) -> Vec<String> {
     let mut warnings = design(plan);
     warnings.extend(slack(results, "demand went unserved", "shortage_mwh", |market| market.shortage_mwh));
     warnings.extend(slack(results, "surplus was spilled", "surplus_mwh", |market| market.surplus_mwh));
+    warnings.extend(results.iter().filter_map(|result| outsized(plan, result)));
     warnings.extend((0..plan.entrants.len()).flat_map(|entrant| learner(plan, results, entrant)));
     warnings.extend(results.iter().flat_map(unsettled));
     warnings
@@ -59,6 +62,24 @@ fn slack(results: &[RuleResult<'_>], what: &str, column: &str, mwh: fn(&MarketMe
     let cases: Vec<String> = results.iter().filter_map(under_rule).collect();
     let advice = format!("Its penalty price can swamp other gains. See {column} in matches.csv.");
     (!cases.is_empty()).then(|| format!("{what} in {}. {advice}", listed(&cases)))
+}
+
+/// A winner's gain that is out of proportion to the market, and that shortage does not explain.
+fn outsized(plan: &TournamentPlan, RuleResult { scores, .. }: &RuleResult<'_>) -> Option<String> {
+    let entrant = scores.leaderboard().first()?.entrant;
+    let seats = plan.seats.iter().zip(&scores.seats[entrant]);
+    let (seat, score) = seats.max_by(|a, b| a.1.gain.mean.total_cmp(&b.1.gain.mean))?;
+    let consumer_cost = scores.all_truthful().market().consumer_cost;
+    let gain_without_shortage = score.gain.mean - score.gain_on_shortage_days.mean;
+    (consumer_cost > 0.0 && gain_without_shortage > OUTSIZED_SHARE * consumer_cost).then(|| {
+        format!(
+            "as {seat} under {}, {} gains {:.0}% of what consumers bear on a truthful day. Before you cite that, let \
+             `truebid respond` show where this agent's gain comes from, and whether a monitor would see it.",
+            scores.rule,
+            plan.name(entrant),
+            100.0 * score.gain.mean / consumer_cost
+        )
+    })
 }
 
 /// Names the worst seat and rule for each fault.
