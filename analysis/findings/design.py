@@ -7,19 +7,25 @@ FLEETS = ["five-zones", "isone8", "isone8-storage", "RTS-GMLC"]
 RULEBOOKS = ["bare", "typical"]
 SIGMAS = [0.01, 0.03]
 MAIN_SIGMA = 0.03
+# The first of the case's two days, so that every fleet's day is 24 hours.
+RTS_HOURS = 24
 
 # One search for every agent and rulebook, so that a difference is the rulebook's. An agent skips what it lacks.
 SEARCH = "adder,ramp_share,capacity_share,spread,energy_share"
+# Bids for each rule and stance: two thirds of the default, which keeps the whole study within an hour.
+BUDGET = 220
 # A multiple of isone8's 90 load samples.
 SCORED_DAYS = 90
 TRUTHFUL_DAYS = 360
 
 # Each part of `typical` is taken out in turn, for the agents that gain most in the bare market.
 PARTS = {
-    "the fixed start": "market.start=free",
-    "forward sales": "market.forward_share=0",
-    "offer limits": "offers=none",
-    "mitigation": "mitigation=none",
+    "the fixed start": ["market.start=free"],
+    "forward sales": ["market.forward_share=0"],
+    "offer limits": ["offers=none"],
+    "mitigation": ["mitigation=none"],
+    # Conduct alone then decides. This one was chosen after a pilot on five-zones.
+    "the impact test": ["mitigation.impact_adder=none", "mitigation.impact_markup=none"],
 }
 PART_FLEETS = ["five-zones", "isone8"]
 PART_AGENTS = 6
