@@ -11,7 +11,8 @@ MAIN_SIGMA = 0.03
 RTS_HOURS = 24
 
 # One search for every agent and rulebook, so that a difference is the rulebook's. An agent skips what it lacks.
-SEARCH = "adder,ramp_share,capacity_share,spread,energy_share"
+# The prices' ranges are given, since the default ones are narrower without a rulebook.
+SEARCH = "adder=-250..1000,ramp_share,capacity_share,spread=0..500,energy_share"
 # Bids for each rule and stance: two thirds of the default, which keeps the whole study within an hour.
 BUDGET = 220
 # A multiple of isone8's 90 load samples.
