@@ -151,7 +151,7 @@ impl Search<'_> {
             land.check()?;
         }
         // A budget that allows more candidates allows more finalists.
-        let count = count + (self.budget / 150).min(3) - 1;
+        let count = count + (self.budget / 150).min(3);
         let mut finalists = group.shortlist(&land.seen(), aim, count);
         for point in group.shortlist(&land.seen(), steady, count.div_ceil(2)) {
             if !finalists.contains(&point) {
@@ -200,22 +200,26 @@ impl<'a> Group<'a> {
         Ok(land)
     }
 
-    /// The best `count` of the candidates `seen` that pay and lie apart.
+    /// Up to `count` of the candidates `seen` that pay: the best, one near it, and then the tops of other hills.
     fn shortlist(&self, seen: &[CandidateId], aim: Aim, count: usize) -> Vec<Point> {
         let ledger = self.ledger.borrow();
         let last = ledger.last_stage();
         let gain = |id| ledger.merit(id, Aim { caution: 0.0, ..aim }, last).unwrap_or(0.0);
-        let ranked = ranked(&ledger, seen, aim, last);
+        let mut ranked = ranked(&ledger, seen, aim, last);
+        ranked.retain(|entry| gain(entry.id) > ledger.rounding(entry.id, aim.view));
         let mut chosen: Vec<Point> = Vec::new();
-        for id in distinct(&ledger, &ranked, aim).filter(|&id| gain(id) > ledger.rounding(id, aim.view)) {
-            // The runner-up may be a neighbour, as the very top of a peak is often a cliff's edge. The rest may not.
-            let apart = if chosen.len() == 1 { 0.2 } else { 0.75 };
+        let mut admit = |id: CandidateId, apart: f64, most: usize| {
             let place = self.survey.place(ledger.point(id));
-            if chosen.len() < count && !chosen.iter().any(|other| are_within(&self.survey.place(other), &place, apart))
-            {
+            let is_near = |other: &Point| are_within(&self.survey.place(other), &place, apart);
+            if chosen.len() < most.min(count) && !chosen.iter().any(is_near) {
                 chosen.push(ledger.point(id).clone());
             }
-        }
+        };
+        // The very top of a hill is often a cliff's edge, so the runner-up may be a neighbour.
+        distinct(&ledger, &ranked, aim).for_each(|id| admit(id, 0.2, 2));
+        // A few days can rank two hills wrongly, and the slopes of the higher would crowd out the lower.
+        self.survey.peaks(&ledger, &ranked, aim, count).into_iter().for_each(|id| admit(id, 0.75, count));
+        distinct(&ledger, &ranked, aim).for_each(|id| admit(id, 0.75, count));
         chosen
     }
 
