@@ -3,10 +3,11 @@
 # The question
 RULES = ["lmp+loc", "tlmp"]
 STANCES = ["price-taker", "price-maker"]
-FLEETS = ["five-zones", "isone8", "isone8-storage", "RTS-GMLC"]
 RULEBOOKS = ["bare", "typical"]
-SIGMAS = [0.01, 0.03]
 MAIN_SIGMA = 0.03
+# Each fleet, with its levels of forecast error. A second level for the batteries would take a third of the hour.
+FLEETS = {"five-zones": [0.01, 0.03], "isone8": [0.01, 0.03], "isone8-storage": [0.03], "RTS-GMLC": [0.01, 0.03]}
+MARKETS = [(fleet, rulebook, sigma) for fleet, sigmas in FLEETS.items() for rulebook in RULEBOOKS for sigma in sigmas]
 # The first of the case's two days, so that every fleet's day is 24 hours.
 RTS_HOURS = 24
 
