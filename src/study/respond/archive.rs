@@ -54,7 +54,7 @@ struct Key {
     narrowed: Option<Loophole>,
     /// The agent that was made truthful, if its strategy is not.
     replaced: Option<AgentId>,
-    days: [u64; 3],
+    days: Days,
 }
 
 type Slot = Arc<Mutex<Option<Arc<Baselines>>>>;
@@ -97,7 +97,7 @@ impl Archive {
         let mut strategies = lab.strategies();
         let own = std::mem::replace(&mut strategies[agent], StrategySpec::truthful());
         let replaced = (!own.is_truthful()).then_some(agent);
-        let slot = self.slot(Key { narrowed, replaced, days: [days.seed, days.first, days.count] });
+        let slot = self.slot(Key { narrowed, replaced, days });
         let mut slot = lock(&slot);
         let baselines = match &*slot {
             Some(played) => played,
@@ -108,7 +108,7 @@ impl Archive {
 
     fn slot(&self, key: Key) -> Slot {
         let mut slots = lock(&self.slots);
-        let days: u64 = slots.keys().chain([&key]).map(|key| key.days[2]).sum();
+        let days: u64 = slots.keys().chain([&key]).map(|key| key.days.count).sum();
         // Even the smallest market's day has some weight.
         let bytes_per_day = Baselines::bytes_per_day(&self.lab.scenario) + 20_000;
         if slots.contains_key(&key) || days * bytes_per_day <= MOST_BYTES {

@@ -90,7 +90,7 @@ impl Exhibits<'_> {
                     rule,
                     stance: view.stance.name(),
                     agent: self.agent,
-                    day: trial.days.first + day as u64,
+                    day: trial.days.number(day as u64),
                     interval: interval.number(),
                     generator: &trial.lab.scenario.generators[unit].name,
                     truthful_mw: truthful.mw[at],

@@ -73,7 +73,7 @@ impl<'a> Scoring<'a> {
     }
 
     fn first_part(&self) -> Days {
-        Days { count: self.days.count.min(DAYS_AT_ONCE), ..self.days }
+        self.days.first_few(DAYS_AT_ONCE)
     }
 
     pub fn first_trial(&self) -> Result<Trial<'a>> {

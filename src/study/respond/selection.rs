@@ -83,7 +83,7 @@ impl<'a> Selection<'a> {
         while used < days.count {
             let count = used.max(first);
             let count = if used + count * 3 / 2 > days.count { days.count - used } else { count };
-            schedule.push(Days { first: days.first + used, count, ..days });
+            schedule.push(days.after(used, count));
             used += count;
         }
         Self { open, space, views, schedule, rounds: Vec::new(), finalists: Vec::new(), failures: Vec::new() }
@@ -111,13 +111,19 @@ impl<'a> Selection<'a> {
             let Some(&leader) = field.first() else { break };
             let gain = self.gain(leader, prize, round);
             let pays_clearly = gain.mean > CLEAR * error(&gain);
-            // Half of the field goes each round, or the later rounds would cost the most.
-            let room = (points.len() >> (round + 1)).max(3);
-            let matters = |id: usize| {
+            // Half of the field goes each round, or the later rounds would cost the most. Those stay that could lead.
+            let room = (points.len() >> (round + 1)).max(if pays_clearly { 4 } else { 3 });
+            let best_lead = |id: usize| {
                 let lead = self.lead(id, leader, prize, round);
-                id == leader || !pays_clearly || lead.mean + CLEAR * error(&lead) > SLIGHT * gain.mean.abs()
+                if id == leader { f64::INFINITY } else { lead.mean + CLEAR * error(&lead) }
             };
-            let kept: Vec<usize> = field.iter().copied().filter(|&id| matters(id)).take(room).collect();
+            let mut hopeful = field.clone();
+            if pays_clearly {
+                hopeful.retain(|&id| best_lead(id) > SLIGHT * gain.mean);
+                hopeful.sort_by(|&a, &b| best_lead(b).total_cmp(&best_lead(a)));
+            }
+            hopeful.truncate(room);
+            let kept: Vec<usize> = field.iter().copied().filter(|id| hopeful.contains(id)).collect();
             dropped.splice(..0, field.iter().filter(|id| !kept.contains(id)).map(|&id| (id, round)));
             field = kept;
             if field.len() == 1 && pays_clearly || round + 1 == self.schedule.len() {

@@ -89,7 +89,7 @@ impl Question {
         let usual = if scenario.is_noisy() { TRAINING_DAYS } else { samples.div_ceil(3).min(TRAINING_DAYS) };
         let count = options.days.unwrap_or(usual);
         let seed = derive(lab.seed, Stream::Training, &[]);
-        let days = Days { seed, first: samples.saturating_sub(count) + 1, count };
+        let days = Days::in_a_row(seed, samples.saturating_sub(count) + 1, count);
         let budget = options.budget.unwrap_or_else(|| usual_budget(scenario, &space, count));
         Ok(Self { space, days, budget })
     }
@@ -108,7 +108,7 @@ impl Question {
         if !is_sample {
             return Ok(found.bid);
         }
-        let later = Days { first: days.numbers().end, count: SELECTION_TIMES * days.count, ..days };
+        let later = days.after(days.count, SELECTION_TIMES * days.count);
         let prize = Prize { view: 0, avoids_scarcity: false };
         let chosen = Selection::new(&open, space, views, later, 2 * days.count).choose(&found.finalists, prize)?;
         Ok(chosen.first().map_or(Bid::truthful(), |choice| space.bid(&choice.point)))

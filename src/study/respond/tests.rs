@@ -11,7 +11,7 @@ use crate::model::{
 use crate::solver::SolverCounts;
 use crate::study::Lab;
 
-const DAY: Days = Days { seed: 1, first: 1, count: 1 };
+const DAY: Days = Days::in_a_row(1, 1, 1);
 
 /// Every third has batteries and loads, and every other a rulebook.
 fn markets(quick: u64) -> impl Iterator<Item = (Scenario, Random)> {

@@ -136,7 +136,7 @@ impl<'a> Trial<'a> {
             world.hold(agent, if agent == self.agent { bid } else { held });
         }
         world.settle_only((whom == Settled::Agent).then_some(self.agent));
-        let date = Date { seed: self.days.seed, day: self.days.first + day as u64 };
+        let date = Date { seed: self.days.seed, day: self.days.number(day as u64) };
         let reading = read(world.play_again(date, &baseline.cleared)?, &mut replayer.scheduler);
         *lock(&self.work) += replayer.world.take_counts();
         self.baselines.return_world(replayer);

@@ -78,7 +78,7 @@ pub(super) fn judge(
     let mut gains: Vec<Gain> = views.iter().map(|&view| Gain { view, candidates: 0, lie: None }).collect();
     for agent in suspects(&lab, day).into_iter().take(effort.agents(&lab.scenario)) {
         let name = &lab.scenario.agents[agent].name;
-        let trial = Trial::new(&lab, agent, &lab.strategies(), Days { seed: lab.seed, first: 1, count: 1 })?;
+        let trial = Trial::new(&lab, agent, &lab.strategies(), Days::in_a_row(lab.seed, 1, 1))?;
         let rounding: f64 = lab.scenario.agents[agent].units.iter().map(|&unit| day.tolerance(&day.units[unit])).sum();
         let mut starts: Vec<Bid> = Vec::new();
         for (space, budget) in stages(&lab, agent, effort.candidates(&lab.scenario))? {
