@@ -10,6 +10,7 @@ import resource
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
@@ -130,6 +131,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if min(arguments.turns, arguments.assume_days) < 1:
         parser.error("--turns and --assume-days must be at least 1")
+    warnings.simplefilter("ignore", truebid.TruebidWarning)
     try:
         profits = truebid.run(arguments.scenario, rules="lmp").profits
         # The largest lost opportunity marks an agent whose ramps bind.

@@ -1,5 +1,6 @@
 """An environment's actions: vectors of bid parameters, each within its range."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
@@ -28,14 +29,16 @@ class Actions:
     def read(self, actions: Mapping[str, ArrayLike], markets: int) -> Array:
         """By market, agent and value, clipped to their ranges."""
         width = len(self.low)
-        values = np.empty((markets, len(actions), width))
-        for seat, (agent, action) in enumerate(actions.items()):
-            given = np.asarray(action)
-            fits = given.shape == (markets, width) or (given.size == markets * width and 1 in (markets, width))
-            if not fits or given.dtype.kind not in "fiu":
-                shape = (markets, width) if markets > 1 else (width,)
-                raise InputError(f"the action of {agent} is {action!r}. Give numbers in the shape {shape}")
-            values[:, seat] = given.reshape(markets, width)
+        given = [np.asarray(action) for action in actions.values()]
+        # One agent of each kind is checked, which keeps a whole fleet's step quick.
+        kinds = {(array.shape, array.dtype): agent for agent, array in zip(actions, given, strict=True)}
+        for (shape, dtype), agent in kinds.items():
+            fits = shape == (markets, width) or (math.prod(shape) == markets * width and 1 in (markets, width))
+            if not fits or dtype.kind not in "fiu":
+                wanted = (markets, width) if markets > 1 else (width,)
+                raise InputError(f"the action of {agent} is {actions[agent]!r}. Give numbers in the shape {wanted}")
+        by_agent = np.array(given if len(kinds) == 1 else [array.ravel() for array in given], dtype=float)
+        values = np.ascontiguousarray(by_agent.reshape(len(given), markets, width).swapaxes(0, 1))
         if not np.isfinite(values).all():
             agent = list(actions)[np.argwhere(~np.isfinite(values))[0, 1]]
             raise InputError(f"the action of {agent} is {actions[agent]!r}. Give finite numbers")
