@@ -106,9 +106,15 @@ impl Inquiry<'_> {
             let honest = || (Bid::truthful(), truthful.clone());
             let best = sheet.first_fit(&contenders.best, view, |_| true)?.unwrap_or_else(honest);
             let is_harmless = |scored: &Scored| !scored.mean.adds_scarcity(&truthful.mean);
+            // The bid in reserve ran no race, and the truth is better than one that clearly loses.
+            let may_pay = |scored: &Scored| {
+                let gain = scored.gain_over(truthful);
+                gain.interval().map_or(gain.mean, |(_, high)| high) > 0.0
+            };
+            let is_fit = |scored: &Scored| is_harmless(scored) && may_pay(scored);
             let harmless = match is_harmless(&best.1) {
                 true => best.clone(),
-                false => sheet.first_fit(&contenders.without_scarcity, view, is_harmless)?.unwrap_or_else(honest),
+                false => sheet.first_fit(&contenders.without_scarcity, view, is_fit)?.unwrap_or_else(honest),
             };
             let harmless = Some((&harmless.0, &harmless.1));
             answers.push(answer(&mut sheet.scoring, self.views[view], truthful, (&best.0, &best.1), harmless)?);
