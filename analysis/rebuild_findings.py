@@ -1,4 +1,4 @@
-"""Runs the studies behind docs/findings.md, and writes that page."""
+"""Runs the studies behind docs/findings.md, and writes that page and its figure."""
 
 import argparse
 import hashlib
@@ -7,38 +7,49 @@ import sys
 from pathlib import Path
 
 import program
-from findings import page, studies
+from findings import design, figure, page, studies
 
 PROJECT = Path(__file__).resolve().parent.parent
-ISONE8 = PROJECT.parent / "shared/cases/isone8.toml"
+SHARED = PROJECT.parent / "shared"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     program.add_option(parser)
-    parser.add_argument("--isone8", type=Path, metavar="FILE", help="its scenario [default: in ../shared, if there]")
+    files = {
+        "--isone8": "cases/isone8.toml",
+        "--isone8-storage": "cases/isone8-storage.toml",
+        "--rts-gmlc": "data/pglib-uc/rts_gmlc_2020-07-06.json",
+    }
+    for flag, path in files.items():
+        parser.add_argument(flag, type=Path, default=SHARED / path, metavar="FILE", help=f"[default: ../shared/{path}]")
     parser.add_argument("--threads", type=int, default=1, metavar="N", help="for each study [default: 1]")
     arguments = parser.parse_args()
+    for flag in files:
+        path = getattr(arguments, flag.removeprefix("--").replace("-", "_"))
+        if not path.is_file():
+            parser.error(f"there is no file {path}. Give it with {flag}")
     version = program.call(arguments.truebid, "--version").split()[-1]
-    isone8 = arguments.isone8 or (ISONE8 if ISONE8.exists() else None)
-    if not isone8:
-        print(f"warning: {ISONE8} is absent, so the page leaves out isone8", file=sys.stderr)
-    elif not isone8.is_file():
-        parser.error(f"there is no file {isone8}")
     # A stopped rebuild carries on, but never from the results of another build.
     build = hashlib.sha256(Path(shutil.which(arguments.truebid) or arguments.truebid).read_bytes()).hexdigest()
-    bench = studies.Bench(arguments.truebid, PROJECT / "results/findings" / build[:12], arguments.threads)
+    folder = PROJECT / "results/findings" / build[:12]
 
-    comparisons = [bench.compare(market) for market in studies.markets(isone8)]
-    sweeps = {"duck-3": bench.appendix_h("duck-3", "duck-3", own_ramp_scale=1)}
-    if isone8:
-        sweeps["isone8"] = bench.appendix_h("isone8", str(isone8), studies.ISONE8_RAMP_SCALE)
+    imported = folder / "RTS-GMLC"
+    program.call(arguments.truebid, "import", str(arguments.rts_gmlc), "--out", str(imported), "--overwrite")
+    scenarios = {
+        "five-zones": ["five-zones"],
+        "isone8": [str(arguments.isone8)],
+        "isone8-storage": [str(arguments.isone8_storage)],
+        "RTS-GMLC": [str(imported / "scenario.toml"), "--set", f"market.intervals={design.RTS_HOURS}"],
+    }
+    evidence = studies.Laboratory(arguments.truebid, folder, arguments.threads, scenarios).gather()
     try:
-        text = page.write(version, comparisons, sweeps)
+        text = page.write(version, evidence)
     except ValueError as error:
-        sys.exit(f"error: {error}. The results are in {bench.folder}")
+        sys.exit(f"error: {error}. The results are in {folder}")
+    figure.draw(evidence, PROJECT / "docs/images/findings.svg")
     (PROJECT / "docs/findings.md").write_text(text, encoding="utf-8")
-    print(f"Wrote docs/findings.md from the results in {bench.folder}")
+    print(f"Wrote docs/findings.md and its figure from the results in {folder}")
 
 
 if __name__ == "__main__":

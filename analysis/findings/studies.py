@@ -1,8 +1,9 @@
-"""The markets and settings that are studied, and the commands that play them."""
+"""Runs the design's studies, and gathers their tables."""
 
 import shlex
 import sys
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -10,107 +11,102 @@ import pandas as pd
 import program
 from results import Result
 
-RULES = ["lmp+loc", "lmp+mw", "tlmp", "pab", "pmp+loc", "cmp+loc", "mlmp+loc", "cimp+loc", "frp+loc"]
-TRUTHFUL = "truthful"
-DAYS = 400
-SCORED_DAYS = 100
-CROSS_CHECK_DAYS = 100
-NOISE = 0.04
-WINDOW = 4
-SIGMAS = [0, 0.02, 0.04, 0.06]
-# Levels A to H, as multiples of a scenario's own ramps: from a half, rising by the square root of two.
-RAMP_LEVELS = {level: round(0.5 * 2 ** (step / 2), 2) for step, level in enumerate("ABCDEFGH")}
-ISONE8_RAMP_SCALE = 0.5
-ISONE8_SIGMA = 0.03
+from . import design
 
 
 @dataclass(frozen=True)
-class Market:
-    name: str
-    scenario: list[str]
-    budget: int
-    search_days: int | None  # None where every day is the same
-    agent: str | None = None  # by default, the one with the most lost opportunity cost under LMP
+class Evidence:
+    """Each table has the rows of all its studies, beside the settings that tell them apart."""
 
-
-def markets(isone8: Path | None) -> list[Market]:
-    built_in = [
-        Market("price-taker", ["price-taker"], 4000, None, agent="G3"),
-        Market("duck-noisy", ["duck-noisy"], 1000, 20),
-        Market("five-zones", ["five-zones"], 400, 10),
-    ]
-    uncertainty = ["--set", f"demand.noise={NOISE}", "--set", f"forecast.sigma={ISONE8_SIGMA}"]
-    return built_in + ([Market("isone8", [str(isone8), *uncertainty], 300, 10)] if isone8 else [])
+    screens: pd.DataFrame  # by fleet, rulebook and sigma
+    truthful: pd.DataFrame  # market.csv, likewise
+    parts: pd.DataFrame  # screen.csv by fleet and the part left out
+    scoreboards: pd.DataFrame  # by fleet and rulebook
+    differences: pd.DataFrame  # likewise
+    sweeps: pd.DataFrame  # by market
 
 
 @dataclass(frozen=True)
-class Comparison:
-    market: Market
-    agent: str
-    means: pd.DataFrame  # market.csv's daily means by rule, with every agent truthful
-    worst_tlmp_loc: float
-    searched: pd.DataFrame  # each search's own answer, by stance and rule
-    responses: pd.DataFrame  # the same after the cross-check
-
-
-@dataclass(frozen=True)
-class Bench:
+class Laboratory:
     binary: str
     folder: Path
     threads: int
+    # By fleet, a path or a built-in's name, and any flags.
+    scenarios: dict[str, list[str]]
 
     def study(self, name: str, *words: str) -> Result:
         """Reuses the folder's result if it is of this very study, and otherwise replaces it."""
         print(shlex.join(["truebid", *words]), file=sys.stderr)
-        out, flags = self.folder / name, ["--resume", "--overwrite", "--threads", str(self.threads)]
-        return program.study(self.binary, out, *words, *flags)
+        flags = ["--resume", "--overwrite", "--threads", str(self.threads)]
+        return program.study(self.binary, self.folder / name, *words, *flags)
 
-    def compare(self, market: Market) -> Comparison:
-        days = ["--days", str(DAYS if market.search_days else 1), "--log", "days"]
-        run = self.study(f"{market.name}-run", "run", *market.scenario, "--rules", ",".join(RULES), *days)
-        profits = run["profits"].set_index("rule")
-        agent = market.agent or str(profits.loc[["lmp+loc"]].groupby("agent")["loc"].sum().idxmax())
-        searched, responses = self.best_lies(market, agent)
-        return Comparison(
-            market,
-            agent,
-            means=run["market"].groupby("rule").mean(),
-            worst_tlmp_loc=float(profits.loc[["tlmp"], "loc"].abs().max()),
-            searched=searched,
-            responses=responses,
+    def market(self, fleet: str, rulebook: str, sigma: float) -> list[str]:
+        flags = [*self.scenarios[fleet], "--rules", ",".join(design.RULES), "--set", f"forecast.sigma={sigma}"]
+        return flags if rulebook == "bare" else [*flags, "--rulebook", rulebook]
+
+    def screen(self, name: str, market: list[str]) -> pd.DataFrame:
+        search = ["--search", design.SEARCH, "--budget", str(design.BUDGET), "--days", str(design.SCORED_DAYS)]
+        return self.study(f"screen-{name}", "screen", *market, *search)["screen"]
+
+    def without_parts(self, fleet: str, screens: pd.DataFrame) -> pd.DataFrame:
+        agents = largest_gainers(screens, fleet, "bare", design.PART_AGENTS)
+        market = [*self.market(fleet, "typical", design.MAIN_SIGMA), "--agents", ",".join(agents)]
+        whole = at_main_sigma(screens, fleet).query("agent in @agents")
+        tables = [whole.assign(without=whole["rulebook"].map({"bare": "everything", "typical": "nothing"}))]
+        for part, changes in design.PARTS.items():
+            flags = [word for change in changes for word in ["--set", change]]
+            table = self.screen(f"{fleet}-without-{part.replace(' ', '-')}", [*market, *flags])
+            tables.append(table.assign(fleet=fleet, without=part))
+        return pd.concat(tables)
+
+    def tournament(self, fleet: str, rulebook: str, screens: pd.DataFrame) -> Result:
+        seats = largest_gainers(screens, fleet, rulebook, design.SEATS)
+        field = ["--seats", ",".join(seats), "--entrants", design.ENTRANTS]
+        size = ["--days", str(design.MATCH_DAYS), "--repetitions", str(design.REPETITIONS)]
+        market = self.market(fleet, rulebook, design.MAIN_SIGMA)
+        return self.study(f"tournament-{fleet}-{rulebook}", "tournament", *market, *field, *size)
+
+    def appendix_h(self, market: str) -> pd.DataFrame:
+        own_scale, levels, _ = design.SWEEPS[market]
+        scales = [own_scale * design.RAMP_LEVELS[level] for level in levels]
+        flags = [
+            *["--days", str(design.SWEEP_DAYS), "--skip-one-shot"],
+            *["--set", f"demand.noise={design.SWEEP_NOISE}", "--set", f"market.window={design.SWEEP_WINDOW}"],
+            *["--vary", f"system.ramp_scale={','.join(map(str, scales))}"],
+            *["--vary", f"forecast.sigma={','.join(map(str, design.SWEEP_SIGMAS))}"],
+        ]
+        scenario = self.scenarios.get(market, [market])
+        return self.study(f"sweep-{market}", "sweep", *scenario, *flags)["sweep"].assign(market=market)
+
+    def gather(self) -> Evidence:
+        screens, truthful, scoreboards, differences = [], [], [], []
+        for fleet, rulebook, sigma in design.MARKETS:
+            name = f"{fleet}-{rulebook}-{sigma}"
+            market = self.market(fleet, rulebook, sigma)
+            days = self.study(f"run-{name}", "run", *market, "--days", str(design.TRUTHFUL_DAYS), "--log", "days")
+            truthful.append(days["market"].assign(fleet=fleet, rulebook=rulebook, sigma=sigma))
+            screens.append(self.screen(name, market).assign(fleet=fleet, rulebook=rulebook, sigma=sigma))
+        screened = pd.concat(screens)
+        for fleet, rulebook in product(design.FLEETS, design.RULEBOOKS):
+            result = self.tournament(fleet, rulebook, screened)
+            scoreboards.append(result["scoreboard"].assign(fleet=fleet, rulebook=rulebook))
+            differences.append(result["differences"].assign(fleet=fleet, rulebook=rulebook))
+        return Evidence(
+            screens=screened,
+            truthful=pd.concat(truthful),
+            parts=pd.concat(self.without_parts(fleet, screened) for fleet in design.PART_FLEETS),
+            scoreboards=pd.concat(scoreboards),
+            differences=pd.concat(differences),
+            sweeps=pd.concat(map(self.appendix_h, design.SWEEPS)),
         )
 
-    def best_lies(self, market: Market, agent: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """A small search can miss a lie that it finds under another rule, so each winner is tried under every rule."""
 
-        def respond(name: str, rules: list[str], days: int, *words: str) -> pd.DataFrame:
-            flags = ["--agent", agent, "--rules", ",".join(rules), "--days", str(days), *words]
-            result = self.study(f"{market.name}-{name}", "respond", *market.scenario, *flags)
-            return result["responses"].set_index(["stance", "rule"])
+def at_main_sigma(table: pd.DataFrame, fleet: str) -> pd.DataFrame:
+    return table[(table["fleet"] == fleet) & (table["sigma"] == design.MAIN_SIGMA)]
 
-        search = ["--budget", str(market.budget), "--search-days", str(market.search_days or 1)]
-        found = respond("respond", RULES, SCORED_DAYS, *search)
-        # Another seed chooses among them, so the scored days stay fresh.
-        gains = pd.DataFrame({TRUTHFUL: 0.0}, index=found.index)
-        for number, bid in enumerate(found["bid"][found["bid"] != TRUTHFUL].unique()):
-            tried = respond(f"cross-{number}", RULES, CROSS_CHECK_DAYS, "--seed", "2", "--try", bid)
-            # A search's own answer gives way only to a bid that is clearly better, not to one that was lucky.
-            gains[bid] = tried["gain"] - 2 * tried["gain_se"] * (found["bid"] != bid)
-        winners = gains.round(4).idxmax(axis="columns")
-        scored = [found.assign(bid=TRUTHFUL, gain=0.0, gain_se=0.0, added_shortage_mwh=0.0)[winners == TRUTHFUL]]
-        for number, bid in enumerate(winners[winners != TRUTHFUL].unique()):
-            views = winners.index[winners == bid]
-            rules = list(views.unique("rule"))
-            scored.append(respond(f"score-{number}", rules, SCORED_DAYS, "--try", bid).loc[views])
-        return found, pd.concat(scored).loc[found.index]
 
-    def appendix_h(self, name: str, scenario: str, own_ramp_scale: float) -> pd.DataFrame:
-        """The sweep's rows, with each cell's ramp `level`."""
-        levels = {own_ramp_scale * multiple: level for level, multiple in RAMP_LEVELS.items()}
-        design = [
-            *["--days", str(DAYS), "--set", f"demand.noise={NOISE}", "--set", f"market.window={WINDOW}"],
-            *["--vary", f"system.ramp_scale={','.join(map(str, levels))}"],
-            *["--vary", f"forecast.sigma={','.join(map(str, SIGMAS))}"],
-        ]
-        rows = self.study(f"{name}-sweep", "sweep", scenario, *design)["sweep"]
-        return rows.assign(level=rows["system.ramp_scale"].map(levels))
+def largest_gainers(screens: pd.DataFrame, fleet: str, rulebook: str, count: int) -> list[str]:
+    """By the sum of their gains as price-makers under both rules, so that neither rule picks them."""
+    rows = at_main_sigma(screens, fleet)
+    rows = rows[(rows["rulebook"] == rulebook) & (rows["stance"] == "price-maker")]
+    return [str(agent) for agent in rows.groupby("agent")["gain"].sum().nlargest(count).index]

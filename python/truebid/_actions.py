@@ -42,7 +42,8 @@ class Actions:
         if not np.isfinite(values).all():
             agent = list(actions)[np.argwhere(~np.isfinite(values))[0, 1]]
             raise InputError(f"the action of {agent} is {actions[agent]!r}. Give finite numbers")
-        return np.minimum(np.maximum(values, self.low, out=values), self.high, out=values)
+        np.minimum(np.maximum(values, self.low, out=values), self.high, out=values)
+        return values
 
     def bid(self, action: ArrayLike) -> Bid:
         values = self.read({"the agent": action}, 1).ravel()
