@@ -12,6 +12,7 @@ import program
 from results import Result
 
 from . import design
+from .measures import where
 
 
 @dataclass(frozen=True)
@@ -102,11 +103,10 @@ class Laboratory:
 
 
 def at_main_sigma(table: pd.DataFrame, fleet: str) -> pd.DataFrame:
-    return table[(table["fleet"] == fleet) & (table["sigma"] == design.MAIN_SIGMA)]
+    return where(table, fleet=fleet, sigma=design.MAIN_SIGMA)
 
 
 def largest_gainers(screens: pd.DataFrame, fleet: str, rulebook: str, count: int) -> list[str]:
     """By the sum of their gains as price-makers under both rules, so that neither rule picks them."""
-    rows = at_main_sigma(screens, fleet)
-    rows = rows[(rows["rulebook"] == rulebook) & (rows["stance"] == "price-maker")]
+    rows = where(at_main_sigma(screens, fleet), rulebook=rulebook, stance="price-maker")
     return [str(agent) for agent in rows.groupby("agent")["gain"].sum().nlargest(count).index]

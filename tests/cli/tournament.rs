@@ -18,6 +18,11 @@ capacity_mw = 200
 cost = 20
 ";
 
+/// A earns the more the higher it bids, up to B's cost of 90.
+fn with_a_dear_rival() -> String {
+    DUOPOLY.replace("'B'\ncapacity_mw = 200\ncost = 20", "'B'\ncapacity_mw = 200\ncost = 90")
+}
+
 const NOISY: &str = "price-taker --set demand.noise=0.02 --set forecast.sigma=0.02";
 
 fn mean(values: &[f64]) -> f64 {
@@ -262,11 +267,7 @@ fn rules_are_compared_on_the_same_days_by_what_consumers_bear() {
 #[test]
 fn a_learner_is_warned_of_on_the_edge_of_its_grid_and_before_it_converges() {
     let sandbox = Sandbox::new();
-    // A earns the more the higher it bids, up to B's cost of 90.
-    sandbox.write(
-        "market.toml",
-        DUOPOLY.replace("'B'\ncapacity_mw = 200\ncost = 20", "'B'\ncapacity_mw = 200\ncost = 90"),
-    );
+    sandbox.write("market.toml", with_a_dear_rival());
     let said = |adders: &str, flags: &str| {
         sandbox.write("mine.toml", format!("kind = 'bandit'\nadder = {adders}"));
         let study =
@@ -290,10 +291,7 @@ fn a_learner_is_warned_of_on_the_edge_of_its_grid_and_before_it_converges() {
 #[test]
 fn a_gain_out_of_proportion_to_the_market_is_warned_of() {
     let sandbox = Sandbox::new();
-    sandbox.write(
-        "market.toml",
-        DUOPOLY.replace("'B'\ncapacity_mw = 200\ncost = 20", "'B'\ncapacity_mw = 200\ncost = 90"),
-    );
+    sandbox.write("market.toml", with_a_dear_rival());
     let said = |adder: u32| {
         sandbox.write("mine.toml", format!("adder = {adder}"));
         sandbox.run("tournament market.toml --seats A --entrants mine.toml --rules lmp --out t --overwrite").stderr
