@@ -9,10 +9,12 @@ use super::problem::grid::Grid;
 use super::problem::window::Window;
 
 /// Clarabel's time grows about in proportion to a window's offers and lines. This many operations
-/// for each take about half of it, which leaves room for the general path within twice its time.
+/// for each take about half of it, and so does the general path.
 const ALLOWANCE: usize = 30_000;
 /// What easy windows save, up to this many allowances, lets a hard one finish where handing over would cost more.
 const MOST_SAVED: usize = 8;
+/// A window that starts from nothing gets this many, since it is solved several times as it grows.
+const COLD_START: usize = 2;
 /// After running out it waits for this many. One attempt with three can succeed where three with one each would fail.
 const RECOVERY: usize = 3;
 
@@ -24,11 +26,13 @@ pub(crate) struct Budget {
     pub allowance: usize,
     pub stop: Arc<AtomicBool>,
     pub is_recovering: bool,
+    /// Whether the last window had no answer to start from.
+    pub was_cold: bool,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { left: 0, allowance: ALLOWANCE, stop: Arc::default(), is_recovering: false }
+        Self { left: 0, allowance: ALLOWANCE, stop: Arc::default(), is_recovering: false, was_cold: false }
     }
 }
 
@@ -47,13 +51,13 @@ impl Budget {
         // Ramps join the copies of a large network into a mesh in time, whose factors fill in and slow Clarabel.
         let fill = if grid.lines.len() >= 100 { (window.len / 8).clamp(1, 4) } else { 1 };
         let grant = self.allowance.saturating_mul(size * fill);
-        let most = grant.saturating_mul(MOST_SAVED);
-        self.left = match is_cold {
-            // A short window that starts from nothing is the first of many, and borrows from them.
-            true if window.len < 24 => most,
-            // A long one is solved several times as it grows.
-            true => grant.saturating_mul(2),
-            false => self.left.saturating_add(grant).min(most),
+        // Running out from a cold start says little about a warm one.
+        self.is_recovering &= !std::mem::replace(&mut self.was_cold, is_cold);
+        self.left = match (is_cold, self.is_recovering) {
+            (true, _) => grant.saturating_mul(COLD_START),
+            // Saving at half the rate halves what is lost on a day that the fast path never wins.
+            (false, true) => self.left.saturating_add(grant / 2),
+            (false, false) => self.left.saturating_add(grant).min(grant.saturating_mul(MOST_SAVED)),
         };
         self.is_recovering &= self.left < grant.saturating_mul(RECOVERY);
         if self.is_recovering { Err(Failure::OverBudget) } else { Ok(()) }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 #[serde(default)]
 pub(crate) struct SolverCounts {
     pub windows: u64,
-    /// Windows that the fast path handed to Clarabel.
+    /// Windows that the fast path handed to the general path.
     pub fallbacks: u64,
 }
 

@@ -1,8 +1,8 @@
 //! One window in, its canonical solution out.
 //!
 //! On the [`fast_path`], [`active_set`] finds an exact optimum, starting from the last window's, and
-//! [`canonical`] then selects the dispatch and prices. [`general`] does both on its own, from Clarabel's
-//! answer. [`problem::check`] tests either, and [`pipeline`] joins them. `docs/solver.md` has the mathematics.
+//! [`canonical`] then selects the dispatch and prices. [`general`] does both on its own, from an interior
+//! point. [`problem::check`] tests either, and [`pipeline`] joins them. `docs/solver.md` has the mathematics.
 
 mod active_set;
 mod baseline;

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::budget::Budget;
 use super::counts::SolverCounts;
 use super::fast_path::{FastPath, Task};
-use super::general::{DemandShift, General, Goal};
+use super::general::{DemandShift, General, Goal, Start};
 use super::problem::check::check;
 use super::problem::failure::Failure;
 use super::problem::grid::Grid;
@@ -62,7 +62,7 @@ impl Solver {
     /// Once `stop` is set, a solve under way ends as cancelled.
     pub fn watch(&mut self, stop: &Arc<AtomicBool>) {
         self.budget.stop = Arc::clone(stop);
-        self.general.stop = Arc::clone(stop);
+        self.general.controls.stop = Arc::clone(stop);
     }
 
     /// Drops the last answer, so that not even the rounding of the next depends on it.
@@ -110,6 +110,7 @@ impl Solver {
 
     /// By interval: the exact change in the canonical dispatch's offered cost for each MW of `shift`.
     pub fn cost_slopes(&mut self, window: &Window, shift: DemandShift) -> Result<Vec<f64>> {
+        self.general.controls.start = Start::Clarabel;
         self.general.cost_slopes(window, &self.grid, shift).map_err(|failure| match failure {
             Failure::Stopped => Error::cancelled("stopped"),
             _ => Error::failure(format!("the window's cost has no known slope in demand: {failure}"))
@@ -142,7 +143,16 @@ impl Solver {
     }
 
     fn run_general(&mut self, task: Task<'_>) -> Result<(), Failure> {
+        // Rounding differs with the start, so an answer that fails from the quick one gets a second chance.
+        if self.method == Method::Auto && self.run_general_from(Start::Mehrotra, task).is_ok() {
+            return Ok(());
+        }
+        self.run_general_from(Start::Clarabel, task)
+    }
+
+    fn run_general_from(&mut self, start: Start, task: Task<'_>) -> Result<(), Failure> {
         let Self { general, grid, solution, .. } = self;
+        general.controls.start = start;
         match task {
             Task::Dispatch(window) => general.solve(window, grid, Goal::Dispatch, solution),
             Task::Prices(window) => general.solve(window, grid, Goal::Prices, solution),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::general::{General, Goal};
+use super::general::{General, Goal, Start};
 use super::pipeline::{Method, Solver};
 use super::problem::failure::Failure;
 use super::problem::grid::Grid;
@@ -57,20 +57,24 @@ fn the_two_paths_agree_on_seeded_markets() {
     for index in 0..markets {
         let market = random_mixed_market(4, index);
         let offers = offers(&market);
-        let [mut fast, mut general] =
-            [Method::Auto, Method::Clarabel].map(|method| Solver::new(&market.network, method).unwrap());
+        let [mut fast, mut general, mut starved] =
+            [Method::Auto, Method::Clarabel, Method::Auto].map(|method| Solver::new(&market.network, method).unwrap());
+        // It hands every window over, and so starts the general path from Mehrotra's point.
+        starved.budget.allowance = 0;
         let mut starts: Vec<Option<f64>> = offers.iter().map(Offer::start).collect();
         let mut reserve = ReserveWindow::default();
         for first in 0..market.market.intervals {
             let window = window_at(&market, first, &starts);
+            let solvers = [&mut fast, &mut general, &mut starved];
             // One market in five buys ramping room.
             let (gap, at) = if index % 5 == 0 {
                 let need = RampNeed { up: 20.0 * (first % 3) as f64, down: 15.0 * (first % 2) as f64 };
                 reserve.build(&market.market, (&offers, &starts), (first, &window.demand[..window.buses]), need);
-                let both = [&mut fast, &mut general].map(|solver| solver.solve_with_awards(&reserve).unwrap());
-                (awards_gap(both[0], both[1]), ReserveWindow::OUTPUT)
+                let all = solvers.map(|solver| solver.solve_with_awards(&reserve).unwrap());
+                (awards_gap(all[0], all[1]).max(awards_gap(all[0], all[2])), ReserveWindow::OUTPUT)
             } else {
-                (gap(fast.solve(&window).unwrap(), general.solve(&window).unwrap()), 0)
+                let all = solvers.map(|solver| solver.solve(&window).unwrap());
+                (gap(all[0], all[1]).max(gap(all[0], all[2])), 0)
             };
             faults.extend((gap > 1e-6).then(|| format!("market {index} at {first}: {gap}")));
             widest = widest.max(gap);
@@ -143,9 +147,11 @@ fn a_price_that_is_no_number_fails_on_both_paths() {
 #[test]
 fn the_general_path_stops_when_asked() {
     let market = random_mixed_market(5, 0);
-    let mut general = General::default();
-    general.stop = Arc::new(AtomicBool::new(true));
     let grid = Grid::new(&market.network).unwrap();
-    let outcome = general.solve(&first_window(&market), &grid, Goal::Dispatch, &mut Solution::default());
-    assert_eq!(outcome, Err(Failure::Stopped));
+    for start in [Start::Mehrotra, Start::Clarabel] {
+        let mut general = General::default();
+        (general.controls.start, general.controls.stop) = (start, Arc::new(AtomicBool::new(true)));
+        let outcome = general.solve(&first_window(&market), &grid, Goal::Dispatch, &mut Solution::default());
+        assert_eq!(outcome, Err(Failure::Stopped));
+    }
 }

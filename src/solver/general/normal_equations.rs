@@ -1,28 +1,33 @@
 //! Newton's system for the duals, `A·W·Aᵀ + δ·I`, where `W` is diagonal and zero for a variable at a bound.
 
-use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
-
-use super::interior::Columns;
+use super::cholesky::Cholesky;
 use super::programme::Programme;
 
-/// With a unit diagonal, a pivot below this is rounding noise, and is replaced by the next.
-const LEAST_PIVOT: f64 = 1e-15;
-const REPLACED_PIVOT: f64 = 1e-13;
+/// Choosing an order takes about as long as this many multiplications for each entry of `A`.
+const ORDERING_COST: usize = 500;
 
 pub(super) struct NormalEquations<'a> {
-    programme: &'a Programme,
-    /// `A`, row by row: each variable with its coefficient.
-    entries: Vec<(usize, f64)>,
-    starts: Vec<usize>,
-    /// The rows are scaled to give a unit diagonal.
-    scales: Vec<f64>,
-    factors: Option<QDLDLFactorisation<f64>>,
-    /// The size of the factors when their ordering was chosen.
-    ordered_size: usize,
+    matrix: ByRows<'a>,
+    /// The rows in the order of elimination, and each row's place in it.
+    order: Vec<usize>,
+    places: Vec<usize>,
+    /// By variable: whether the factors have room for its column.
+    has_room: Vec<bool>,
+    factors: Cholesky,
+    /// What factorising cost when the order was chosen, and what it has cost beyond that since.
+    ordered_operations: usize,
+    excess_operations: usize,
 }
 
-impl<'a> NormalEquations<'a> {
-    pub fn new(programme: &'a Programme) -> Self {
+/// `A`, row by row: each variable with its coefficient.
+struct ByRows<'a> {
+    programme: &'a Programme,
+    entries: Vec<(usize, f64)>,
+    starts: Vec<usize>,
+}
+
+impl<'a> ByRows<'a> {
+    fn new(programme: &'a Programme) -> Self {
         let columns = || (0..programme.variables.len()).map(|variable| (variable, programme.column(variable)));
         let mut starts = vec![0; programme.targets.len() + 1];
         columns().flat_map(|(_, column)| column).for_each(|&(row, _)| starts[row] += 1);
@@ -34,57 +39,97 @@ impl<'a> NormalEquations<'a> {
                 entries[starts[row]] = (variable, coefficient);
             }
         }
-        Self { programme, entries, starts, scales: Vec::new(), factors: None, ordered_size: 0 }
+        Self { programme, entries, starts }
+    }
+
+    /// Visits each term of one row of `A·W·Aᵀ`, with the other row that it lies in.
+    #[inline]
+    fn for_each_product(&self, row: usize, weights: &[f64], mut visit: impl FnMut(usize, f64)) {
+        for &(variable, coefficient) in &self.entries[self.starts[row]..self.starts[row + 1]] {
+            if weights[variable] != 0.0 {
+                let weight = coefficient * weights[variable];
+                self.programme.column(variable).iter().for_each(|&(other, entry)| visit(other, weight * entry));
+            }
+        }
+    }
+}
+
+impl<'a> NormalEquations<'a> {
+    pub fn new(programme: &'a Programme) -> Self {
+        Self {
+            matrix: ByRows::new(programme),
+            order: Vec::new(),
+            places: Vec::new(),
+            has_room: vec![false; programme.variables.len()],
+            factors: Cholesky::default(),
+            ordered_operations: 0,
+            excess_operations: 0,
+        }
     }
 
     pub fn factorise(&mut self, weights: &[f64], diagonal: f64) {
-        let rows = self.programme.targets.len();
-        let mut upper = Columns::default();
-        let mut sums = vec![0.0; rows];
-        let mut touched = Vec::new();
-        self.scales.clear();
-        for row in 0..rows {
-            sums[row] = diagonal;
-            touched.push(row);
-            for &(variable, coefficient) in &self.entries[self.starts[row]..self.starts[row + 1]] {
-                let weight = coefficient * weights[variable];
-                if weight == 0.0 {
-                    continue;
-                }
-                for &(other, coefficient) in self.programme.column(variable).iter().filter(|entry| entry.0 <= row) {
-                    if sums[other] == 0.0 {
-                        touched.push(other);
-                    }
-                    sums[other] += weight * coefficient;
-                }
-            }
-            touched.sort_unstable();
-            touched.dedup();
-            self.scales.push(sums[row].sqrt().recip());
-            let scales = &self.scales;
-            upper.push(
-                touched.drain(..).map(|other| (other, std::mem::take(&mut sums[other]) * scales[other] * scales[row])),
-            );
+        if self.order.is_empty() {
+            self.reorder(weights);
+        } else if weights.iter().zip(&self.has_room).any(|(&weight, &has_room)| weight != 0.0 && !has_room) {
+            self.analyse(weights);
         }
+        // An order suits the weights that it was chosen for. It serves until it has wasted what a new one costs.
+        self.excess_operations += self.factors.operations().saturating_sub(self.ordered_operations);
+        if self.excess_operations > ORDERING_COST * self.matrix.entries.len() {
+            self.reorder(weights);
+        }
+        let Self { matrix, order, places, factors, .. } = self;
+        factors.factorise(|column, dense| {
+            dense[column] += diagonal;
+            matrix.for_each_product(order[column], weights, |other, product| {
+                if places[other] >= column {
+                    dense[places[other]] += product;
+                }
+            });
+        });
+    }
 
-        // Choosing an ordering costs several factorisations, so the last one serves until it fills in.
-        let perm = self.factors.take().filter(|last| last.nnzL() <= 2 * self.ordered_size).map(|last| last.perm);
-        let is_reordered = perm.is_none();
-        let settings =
-            QDLDLSettings { perm, regularize_eps: LEAST_PIVOT, regularize_delta: REPLACED_PIVOT, ..Default::default() };
-        self.factors = QDLDLFactorisation::new(&upper.into_matrix(rows), Some(settings)).ok();
-        if is_reordered {
-            self.ordered_size = rows + self.factors.as_ref().map_or(0, QDLDLFactorisation::nnzL);
+    /// Chooses an order that keeps the factors sparse, by approximate minimum degree.
+    fn reorder(&mut self, weights: &[f64]) {
+        let size = self.matrix.programme.targets.len();
+        let (mut starts, mut neighbours) = (vec![0], Vec::new());
+        let mut last_seen_from = vec![usize::MAX; size];
+        for row in 0..size {
+            let mut add = |other: usize| {
+                if std::mem::replace(&mut last_seen_from[other], row) != row {
+                    neighbours.push(other);
+                }
+            };
+            add(row);
+            self.matrix.for_each_product(row, weights, |other, _| add(other));
+            neighbours[starts[row]..].sort_unstable();
+            starts.push(neighbours.len());
         }
+        (self.order, self.places) = match amd::order(size, &starts, &neighbours, &amd::Control::default()) {
+            Ok((order, places, _)) => (order, places),
+            // Any order gives the right answer.
+            Err(_) => ((0..size).collect(), (0..size).collect()),
+        };
+        self.analyse(weights);
+        (self.ordered_operations, self.excess_operations) = (self.factors.operations(), 0);
+    }
+
+    fn analyse(&mut self, weights: &[f64]) {
+        let Self { matrix, order, places, factors, has_room, .. } = self;
+        has_room.iter_mut().zip(weights).for_each(|(has_room, &weight)| *has_room = weight != 0.0);
+        factors.analyse(order.len(), |column, rows| {
+            matrix.for_each_product(order[column], weights, |other, _| {
+                if places[other] > column {
+                    rows.push(places[other]);
+                }
+            });
+        });
     }
 
     /// Replaces a right-hand side by the solution.
-    pub fn solve(&mut self, values: &mut [f64]) {
-        let scale = |values: &mut [f64]| values.iter_mut().zip(&self.scales).for_each(|(value, scale)| *value *= scale);
-        scale(values);
-        if let Some(factors) = &mut self.factors {
-            factors.solve(values);
-        }
-        scale(values);
+    pub fn solve(&self, values: &mut [f64]) {
+        let mut ordered: Vec<f64> = self.order.iter().map(|&row| values[row]).collect();
+        self.factors.solve(&mut ordered);
+        self.order.iter().zip(ordered).for_each(|(&row, value)| values[row] = value);
     }
 }

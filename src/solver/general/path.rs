@@ -1,12 +1,9 @@
 //! The steps of one solve on the general path.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
 use super::cycles::Cycles;
 use super::energy_price;
 use super::formulation::Formulation;
-use super::selection::Optimum;
+use super::selection::{Controls, Optimum};
 use super::sensitivity::{self, DemandShift};
 use crate::solver::problem::failure::Failure;
 use crate::solver::problem::grid::Grid;
@@ -27,8 +24,7 @@ pub(crate) enum Goal {
 /// Solves windows on one network. No answer depends on an earlier one.
 #[derive(Debug, Default)]
 pub(crate) struct General {
-    /// Once this is set, a solve ends with [`Failure::Stopped`] within one factorisation.
-    pub stop: Arc<AtomicBool>,
+    pub controls: Controls,
     /// Found on first use, since most solvers never need this path.
     cycles: Option<Cycles>,
 }
@@ -59,7 +55,7 @@ impl General {
     pub fn cost_slopes(&mut self, window: &Window, grid: &Grid, shift: DemandShift) -> Result<Vec<f64>, Failure> {
         let cycles = self.cycles.get_or_insert_with(|| Cycles::new(&grid.network));
         let formulation = Formulation::new(window, None, grid, cycles, PowerTolerance::new(window.scale_mw()).tight);
-        sensitivity::cost_slopes(window, &formulation, shift, &self.stop)
+        sensitivity::cost_slopes(window, &formulation, shift, &self.controls)
     }
 
     fn solve_with(
@@ -75,7 +71,7 @@ impl General {
         let formulation = Formulation::new(window, plain, grid, cycles, tolerance.tight);
 
         // 1. Any optimum, exactly.
-        let mut optimum = Optimum::find(&formulation.programme, tolerance, &self.stop)?;
+        let mut optimum = Optimum::find(&formulation.programme, tolerance, &self.controls)?;
         // 2. The dispatch that shares ties in proportion.
         if goal == Goal::Dispatch {
             optimum.share_ties()?;

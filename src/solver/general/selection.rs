@@ -8,47 +8,62 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use clarabel::solver::SolverStatus;
 
-use super::interior;
 use super::programme::{Point, Programme, Variable};
 use super::proximal::{PRICE_ROUNDING, Settings, converge};
+use super::{clarabel_start, mehrotra};
 use crate::solver::problem::failure::{Failure, Stage};
 use crate::solver::problem::tolerance::{PowerTolerance, PriceTolerance};
 
-/// The Newton steps that a priority may take before Clarabel is asked for a better start.
-const UNAIDED_STEPS: usize = 70;
+/// The Newton steps that a priority may take before an interior point is found for a better start.
+const UNAIDED_STEPS: usize = 40;
 /// Newton's method finds about one binding limit in a step, so it is not tried on ties with more freedom than this.
 const UNAIDED_FREEDOM: usize = 60;
-/// The steps allowed from Clarabel's point. A few dozen are usual.
+/// The steps allowed from Mehrotra's point, and from Clarabel's, which is the last resort. A dozen are usual.
+const QUICK_STEPS: usize = 200;
 const AIDED_STEPS: usize = 3_000;
 /// The least size of a price, in $/MWh, as in [`PriceTolerance`].
 const PRICE_SCALE: f64 = 100.0;
 /// The rounding in a price above this would show in the eighth decimal of the others.
 const HUGE_PRICE: f64 = 3e4;
 
+/// Where the proximal method gets a nearly optimal point.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Start {
+    /// Mehrotra's method, and Clarabel where that leads nowhere.
+    Mehrotra,
+    /// Clarabel alone, which can also tell that there is no feasible point.
+    #[default]
+    Clarabel,
+}
+
+/// What every programme of one solve shares.
+#[derive(Debug, Default)]
+pub(crate) struct Controls {
+    pub start: Start,
+    /// Once this is set, a solve ends with [`Failure::Stopped`] within one factorisation.
+    pub stop: Arc<AtomicBool>,
+}
+
 pub(super) struct Optimum<'a> {
     programme: &'a Programme,
     tolerance: PowerTolerance,
-    stop: &'a Arc<AtomicBool>,
+    controls: &'a Controls,
     pub point: Point,
     /// Exactly zero where they are zero but for rounding, or for a tie.
     pub reduced_costs: Vec<f64>,
 }
 
 impl<'a> Optimum<'a> {
-    pub fn find(
-        programme: &'a Programme,
-        tolerance: PowerTolerance,
-        stop: &'a Arc<AtomicBool>,
-    ) -> Result<Self, Failure> {
-        let point = solve_from_interior(programme, Self::settings(tolerance), stop, Stage::Search)?;
-        let mut optimum = Self { programme, tolerance, stop, point, reduced_costs: Vec::new() };
+    pub fn find(programme: &'a Programme, tolerance: PowerTolerance, controls: &'a Controls) -> Result<Self, Failure> {
+        let point = solve_from_interior(programme, Self::settings(tolerance), controls, Stage::Search)?;
+        let mut optimum = Self { programme, tolerance, controls, point, reduced_costs: Vec::new() };
         optimum.read_reduced_costs();
         // Where a dual has no limit, an interior point can leave it in the millions, and its rounding
         // in every price. Smaller duals are as optimal, and can be polished further.
         if optimum.price_scale() > HUGE_PRICE {
             optimum.discriminate_least()?;
             let mut point = optimum.point.clone();
-            if converge(programme, &mut point, Self::settings(tolerance), stop) {
+            if converge(programme, &mut point, Self::settings(tolerance), &controls.stop) {
                 optimum.point = point;
                 optimum.read_reduced_costs();
             }
@@ -111,8 +126,8 @@ impl<'a> Optimum<'a> {
             (variable.low, variable.high) = (f64::NEG_INFINITY, f64::INFINITY);
         }
         let mut start = face.origin();
-        converge(&unbounded, &mut start, settings, self.stop);
-        let moves = solve_from(start, &face, settings, self.stop, Stage::Ties)?;
+        converge(&unbounded, &mut start, settings, &self.controls.stop);
+        let moves = solve_from(start, &face, settings, self.controls, Stage::Ties)?;
         for (index, moved) in sources.into_iter().zip(moves.values) {
             let variable = &self.programme.variables[index];
             self.point.values[index] = (self.point.values[index] + moved).clamp(variable.low, variable.high);
@@ -151,7 +166,7 @@ impl<'a> Optimum<'a> {
             dual_weight: 1e-3,
             steps: UNAIDED_STEPS,
         };
-        let changes = solve_from(cone.origin(), &cone, settings, self.stop, Stage::Prices)?.duals;
+        let changes = solve_from(cone.origin(), &cone, settings, self.controls, Stage::Prices)?.duals;
         self.point.duals.iter_mut().zip(&changes).for_each(|(dual, change)| *dual += change);
         let tie = PriceTolerance::new(&[]).tie;
         for (index, (cost, (low, high))) in self.reduced_costs.iter_mut().zip(price_ranges).enumerate() {
@@ -166,13 +181,13 @@ fn solve_from(
     mut point: Point,
     programme: &Programme,
     settings: Settings,
-    stop: &Arc<AtomicBool>,
+    controls: &Controls,
     stage: Stage,
 ) -> Result<Point, Failure> {
-    if converge(programme, &mut point, settings, stop) {
+    if converge(programme, &mut point, settings, &controls.stop) {
         return Ok(point);
     }
-    solve_from_interior(programme, Settings { steps: AIDED_STEPS, ..settings }, stop, stage).map_err(|failure| {
+    solve_from_interior(programme, Settings { steps: AIDED_STEPS, ..settings }, controls, stage).map_err(|failure| {
         // The origin is feasible, whatever Clarabel says.
         if failure == Failure::Infeasible { Failure::NotConverged(stage) } else { failure }
     })
@@ -181,14 +196,21 @@ fn solve_from(
 fn solve_from_interior(
     programme: &Programme,
     settings: Settings,
-    stop: &Arc<AtomicBool>,
+    controls: &Controls,
     stage: Stage,
 ) -> Result<Point, Failure> {
+    let stop = &controls.stop;
+    if controls.start == Start::Mehrotra
+        && let Some(mut point) = mehrotra::solve(programme, stop)
+        && converge(programme, &mut point, Settings { steps: QUICK_STEPS, ..settings }, stop)
+    {
+        return Ok(point);
+    }
     let is_stopped = || stop.load(Ordering::Relaxed);
     if is_stopped() {
         return Err(Failure::Stopped);
     }
-    let (mut point, status) = interior::solve(programme, stop);
+    let (mut point, status) = clarabel_start::solve(programme, stop);
     // Even a stalled iterate is a good start, and only the optimality conditions decide.
     let steps = if status == SolverStatus::PrimalInfeasible { UNAIDED_STEPS } else { settings.steps };
     if converge(programme, &mut point, Settings { steps, ..settings }, stop) {

@@ -4,12 +4,9 @@
 //! limits that bind, and meets the dispatch's own priorities in their order: cost to first order and
 //! then to second, and likewise the ties' squares. Each is a programme on what the one before leaves free.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
 use super::formulation::Formulation;
 use super::programme::{Programme, Variable};
-use super::selection::Optimum;
+use super::selection::{Controls, Optimum};
 use crate::solver::problem::failure::Failure;
 use crate::solver::problem::tolerance::PowerTolerance;
 use crate::solver::problem::window::Window;
@@ -27,11 +24,11 @@ pub(super) fn cost_slopes(
     window: &Window,
     formulation: &Formulation<'_>,
     shift: DemandShift,
-    stop: &Arc<AtomicBool>,
+    controls: &Controls,
 ) -> Result<Vec<f64>, Failure> {
     let tolerance = PowerTolerance::new(window.scale_mw());
     let programme = &formulation.programme;
-    let mut base = Optimum::find(programme, tolerance, stop)?;
+    let mut base = Optimum::find(programme, tolerance, controls)?;
     let tie_duals = base.share_ties()?;
     let values = &base.point.values;
 
@@ -65,7 +62,7 @@ pub(super) fn cost_slopes(
         let size = programme.price_size(index, &tie_duals).max(10.0);
         if gradient.abs() > 1e-10 * size { gradient } else { 0.0 }
     };
-    let mut narrow = |objective: &dyn Fn(usize) -> Objective| narrow(&mut cone, objective, tolerance, stop);
+    let mut narrow = |objective: &dyn Fn(usize) -> Objective| narrow(&mut cone, objective, tolerance, controls);
     narrow(&|index| Objective { cost: base.reduced_costs[index], curvature: 0.0 })?;
     narrow(&|index| Objective { cost: 0.0, curvature: variables[index].curvature })?;
     narrow(&|index| Objective { cost: tie_gradient(index), curvature: 0.0 })?;
@@ -89,13 +86,13 @@ fn narrow(
     cone: &mut Programme,
     objective: &dyn Fn(usize) -> Objective,
     tolerance: PowerTolerance,
-    stop: &Arc<AtomicBool>,
+    controls: &Controls,
 ) -> Result<Vec<f64>, Failure> {
     for (index, variable) in cone.variables.iter_mut().enumerate() {
         let Objective { cost, curvature } = objective(index);
         *variable = Variable { cost, curvature, ..*variable };
     }
-    let Optimum { point, reduced_costs, .. } = Optimum::find(cone, tolerance, stop)?;
+    let Optimum { point, reduced_costs, .. } = Optimum::find(cone, tolerance, controls)?;
     // The point's own rounding goes into the targets, so that it stays feasible.
     let mut targets = vec![0.0; cone.targets.len()];
     point.values.iter().enumerate().for_each(|(index, value)| cone.subtract(index, -value, &mut targets));

@@ -151,7 +151,7 @@ impl<'a> ConicForm<'a> {
 
 /// A sparse matrix, built column by column.
 #[derive(Default)]
-pub(super) struct Columns {
+struct Columns {
     ends: Vec<usize>,
     rows: Vec<usize>,
     values: Vec<f64>,
@@ -159,7 +159,7 @@ pub(super) struct Columns {
 
 impl Columns {
     /// `entries` are in the order of their rows.
-    pub fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
+    fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
         for (row, value) in entries {
             self.rows.push(row);
             self.values.push(value);
@@ -167,7 +167,7 @@ impl Columns {
         self.ends.push(self.rows.len());
     }
 
-    pub fn into_matrix(mut self, rows: usize) -> CscMatrix<f64> {
+    fn into_matrix(mut self, rows: usize) -> CscMatrix<f64> {
         self.ends.insert(0, 0);
         CscMatrix::new(rows, self.ends.len() - 1, self.ends, self.rows, self.values)
     }
