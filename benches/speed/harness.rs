@@ -30,6 +30,7 @@ pub struct Speed {
     clarabel_seconds_per_day: Option<f64>,
     cost_gap: Option<f64>,
     pub peak_megabytes: Option<f64>,
+    clarabel_stalls: Option<u64>,
 }
 
 impl Speed {
@@ -165,6 +166,9 @@ impl Bench {
         );
         self.heading(name, &figures);
         self.judge("times faster than plain Clarabel", speed.times_faster(), target);
+        if let Some(stalls @ 1..) = speed.clarabel_stalls {
+            println!("  Windows in which it stalled, and is allowed its own duality gap: {stalls}");
+        }
         let gap = speed.cost_gap.unwrap_or(f64::NAN);
         self.judge("widest gap to its costs, in parts per million", 1e6 * gap, AtMost(1e6 * MOST_COST_GAP));
         Ok(speed)

@@ -68,5 +68,8 @@ fn describe(speed: &Speed) -> String {
             milliseconds(plain)
         );
     }
+    if let Some(stalls @ 1..) = speed.clarabel_stalls {
+        text += &format!(" That allows for its duality gap in {}, where it stalled.", counted(stalls, "window"));
+    }
     text
 }

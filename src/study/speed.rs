@@ -22,10 +22,12 @@ pub(crate) struct Speed {
     pub solver: SolverCounts,
     /// Clarabel's own solve time. Absent if it was not asked for.
     pub clarabel_seconds_per_day: Option<f64>,
-    /// The largest relative gap between its cost of a window and ours.
+    /// The largest relative gap between its cost of a window and ours, less its own duality gap where it stalled.
     pub cost_gap: Option<f64>,
     /// The most memory held before Clarabel first ran, where the system tells.
     pub peak_megabytes: Option<f64>,
+    /// The windows in which Clarabel ended short of its own tolerance.
+    pub clarabel_stalls: Option<u64>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -45,6 +47,7 @@ struct Yardstick {
     days: u64,
     windows: u64,
     solved: u64,
+    stalls: u64,
     cost_gap: f64,
 }
 
@@ -55,8 +58,9 @@ impl Yardstick {
             return Ok(());
         }
         if self.windows.is_multiple_of(self.every) {
-            let ours = clearing.solution.cost(clearing.window);
-            let gap = (self.plain.solve(clearing.window)? - ours).abs() / ours.abs().max(1.0);
+            let theirs = self.plain.solve(clearing.window)?;
+            let gap = theirs.gap_to(clearing.solution.cost(clearing.window));
+            self.stalls += u64::from(theirs.stalled_at.is_some());
             self.cost_gap = if gap.is_nan() { f64::MAX } else { self.cost_gap.max(gap) };
             self.solved += 1;
         }
@@ -80,7 +84,7 @@ pub(crate) fn measure(lab: &Lab, timing: Timing) -> Result<Speed> {
     }
     let yardstick = |every| {
         let plain = PlainClarabel::new(&lab.scenario.network)?;
-        Ok(Yardstick { plain, every, days: 0, windows: 0, solved: 0, cost_gap: 0.0 })
+        Ok(Yardstick { plain, every, days: 0, windows: 0, solved: 0, stalls: 0, cost_gap: 0.0 })
     };
     let mut yardstick: Option<Yardstick> = timing.clarabel_every.map(yardstick).transpose()?;
     let mut speed = Speed::default();
@@ -108,6 +112,7 @@ pub(crate) fn measure(lab: &Lab, timing: Timing) -> Result<Speed> {
     Ok(Speed {
         seconds_per_day: stopwatch.elapsed.as_secs_f64() / speed.days as f64,
         clarabel_seconds_per_day: yardstick.as_ref().map(Yardstick::seconds_per_day),
+        clarabel_stalls: yardstick.as_ref().map(|yardstick| yardstick.stalls),
         cost_gap: yardstick.map(|yardstick| yardstick.cost_gap),
         ..speed
     })
