@@ -15,7 +15,7 @@ use crate::solver::problem::failure::{Failure, Stage};
 use crate::solver::problem::tolerance::{PowerTolerance, PriceTolerance};
 
 /// The Newton steps that a priority may take before an interior point is found for a better start.
-const UNAIDED_STEPS: usize = 40;
+const UNAIDED_STEPS: usize = 70;
 /// Newton's method finds about one binding limit in a step, so it is not tried on ties with more freedom than this.
 const UNAIDED_FREEDOM: usize = 60;
 /// The steps allowed from Mehrotra's point, and from Clarabel's, which is the last resort. A dozen are usual.
