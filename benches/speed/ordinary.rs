@@ -37,7 +37,8 @@ pub fn against_the_release(bench: &mut Bench) -> Result<()> {
     for Ordinary { name, scenario, noise, days, .. } in markets(bench) {
         let run = [&["run", &scenario, "--days", days, "--log", "days", "--threads", "1"], noise].concat();
         let mut best = [f64::MAX; 2];
-        for _ in 0..3 {
+        // A shared machine's speed can change by half within seconds, so each needs many turns to meet a quick spell.
+        for _ in 0..12 {
             for (program, best) in [TRUEBID, &released].into_iter().zip(&mut best) {
                 *best = best.min(bench.study(program, &run)?.cpu_seconds);
             }

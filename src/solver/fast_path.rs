@@ -149,8 +149,12 @@ impl Selection {
         };
         let rows = &mut solution.rows.all;
         rows.clear();
+        if !may_be_full && optimum.working.constraints.has_only_balances(window) {
+            rows.extend(optimum.working.constraints.iter().map(|(_, each)| Row::balance(each.interval, each.price)));
+            return solution.rows.index(window.len);
+        }
         if may_be_full {
-            net_injections(window, |offer| solution.output[offer], &mut self.net);
+            net_injections(window, &solution.output, &mut self.net);
         }
         for interval in window.balanced.clone() {
             rows.push(Row::balance(interval, price_of(interval, Kind::Balance)));

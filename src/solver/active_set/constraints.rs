@@ -131,7 +131,7 @@ impl Constraints {
         let &Constraint { interval, kind, side, .. } = constraint;
         let net = &schedules.net[interval * window.buses..][..window.buses];
         match kind {
-            Kind::Balance => -net.iter().sum::<f64>(),
+            Kind::Balance => shortfall(net),
             Kind::Line(line) => {
                 dot(grid.factors(line), net) + grid.lines[line].idle_flow - side * grid.lines[line].limit
             }
@@ -199,7 +199,7 @@ impl Constraints {
         let mut reach = 0..0;
         if self.has_only_balances(window) {
             for (interval, &value) in window.balanced.clone().zip(values).filter(|&(_, &value)| value != 0.0) {
-                by_site[interval..].iter_mut().step_by(len).for_each(|slot| *slot = value);
+                (0..Site::count(window)).for_each(|site| by_site[site * len + interval] = value);
                 reach = hull(&reach, &(interval..interval + 1));
             }
             self.operations += 2 * Site::count(window) * reach.len();
@@ -305,7 +305,7 @@ impl Constraints {
         if self.has_only_balances(window) {
             for interval in moved.start.max(window.balanced.start)..moved.end {
                 let net = &schedules.net[interval * window.buses..][..window.buses];
-                self.residuals[interval - window.balanced.start] = -net.iter().sum::<f64>();
+                self.residuals[interval - window.balanced.start] = shortfall(net);
             }
             self.operations += 2 * window.buses * moved.len();
             return schedules.moved_batteries.clear();
@@ -337,4 +337,10 @@ impl Constraints {
             }
         }
     }
+}
+
+/// The demand that one interval's injections leave unmet.
+#[inline(always)]
+fn shortfall(net: &[f64]) -> f64 {
+    if let [only] = net { -only } else { -net.iter().sum::<f64>() }
 }

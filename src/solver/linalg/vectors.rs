@@ -71,6 +71,10 @@ impl Layout {
     /// The product within `mask`, and the operations that it took.
     #[inline(always)]
     fn dot(self, a: &[Four], b: &[Four], mask: u64) -> (f64, usize) {
+        if self.fours == 1 {
+            let (a, b) = (a[0], b[0]);
+            return ((a[0] * b[0] + a[2] * b[2]) + (a[1] * b[1] + a[3] * b[3]), 12);
+        }
         let mut sums = [0.0; 4];
         let mut operations = 0;
         for run in self.runs(mask) {
@@ -85,6 +89,10 @@ impl Layout {
     /// Returns the operations that it took.
     #[inline(always)]
     fn add(self, target: &mut [Four], factor: f64, source: &[Four], mask: u64) -> usize {
+        if self.fours == 1 {
+            target[0] = std::array::from_fn(|lane| target[0][lane] + factor * source[0][lane]);
+            return 12;
+        }
         let mut operations = 0;
         for run in self.runs(mask) {
             operations += 8 + 4 * run.len();

@@ -23,12 +23,13 @@ pub(crate) fn check(
     for (index, device) in window.devices.iter().enumerate().filter(|(_, device)| !device.is_battery) {
         let span = window.span(index);
         let (offers, output) = (&window.offers[span.clone()], &solution.output[span.clone()]);
-        let (ramp_prices, prices) = (&solution.ramp_prices[span], &solution.prices[device.bus * window.len..]);
-        let mut before = device.start;
-        for (at, (((offer, &mw), &ramp_price), price)) in
-            offers.iter().zip(output).zip(ramp_prices).zip(prices).enumerate()
-        {
-            let (room_up, room_down) = match before.replace(mw) {
+        let (ramp_prices, prices) =
+            (&solution.ramp_prices[span], &solution.prices[device.bus * window.len..][..offers.len()]);
+        let mut next_ramp_price = 0.0;
+        for at in (0..offers.len()).rev() {
+            let (offer, mw, ramp_price) = (&offers[at], output[at], ramp_prices[at]);
+            let before = if at > 0 { Some(output[at - 1]) } else { device.start };
+            let (room_up, room_down) = match before {
                 Some(before) => (before + offer.up - mw, mw - before + offer.down),
                 None => (f64::INFINITY, f64::INFINITY),
             };
@@ -36,7 +37,7 @@ pub(crate) fn check(
             within_limits &= (room_up >= -tight) & (room_down >= -tight);
             ramp_prices_fit &= (ramp_price <= slack) | (room_up <= 2.0 * tight);
             ramp_prices_fit &= (ramp_price >= -slack) | (room_down <= 2.0 * tight);
-            let own_price = price + ramp_prices.get(at + 1).unwrap_or(&0.0) - ramp_price;
+            let own_price = prices[at] + std::mem::replace(&mut next_ramp_price, ramp_price) - ramp_price;
             prices_are_finite &= own_price.is_finite();
             let (low, high) = window.supporting_prices(offer, mw, 2.0 * tight);
             outputs_are_best &= (own_price >= low - slack) & (own_price <= high + slack);
@@ -50,7 +51,7 @@ pub(crate) fn check(
         check_battery(window, battery, solution, tight, slack)?;
     }
 
-    net_injections(window, |offer| solution.output[offer], net);
+    net_injections(window, &solution.output, net);
     for interval in window.balanced.clone() {
         let net = &net[interval * window.buses..][..window.buses];
         require(net.iter().sum::<f64>().abs() <= 2.0 * tight, Condition::Balance)?;

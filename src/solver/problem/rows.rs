@@ -95,12 +95,14 @@ impl Rows {
 }
 
 /// Fills `net[interval * buses + bus]` with output less demand.
-pub(crate) fn net_injections(window: &Window, output: impl Fn(usize) -> f64, net: &mut Vec<f64>) {
+pub(crate) fn net_injections(window: &Window, output: &[f64], net: &mut Vec<f64>) {
     net.clear();
     net.extend(window.demand.iter().map(|demand| -demand));
     for (index, device) in window.devices.iter().enumerate() {
-        for (interval, offer) in window.span(index).enumerate() {
-            net[interval * window.buses + device.bus] += output(offer);
+        let mut at = device.bus;
+        for mw in &output[window.span(index)] {
+            net[at] += mw;
+            at += window.buses;
         }
     }
 }
