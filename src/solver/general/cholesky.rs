@@ -32,7 +32,9 @@ pub(super) struct Cholesky {
     /// Row by row: the earlier supernodes that reach it.
     sources: Vec<Source>,
     source_starts: Vec<usize>,
+    /// Allocated on first use, since an order may be analysed only to be turned down.
     values: Vec<f64>,
+    value_count: usize,
 }
 
 impl Cholesky {
@@ -90,7 +92,7 @@ impl Cholesky {
             supernode.panel = values;
             values += supernode.columns.len() * supernode.rows.len();
         }
-        self.values.resize(values, 0.0);
+        self.value_count = values;
 
         let mut starts = vec![0; size + 1];
         (0..self.supernodes.len()).flat_map(|id| self.rows_below(id)).for_each(|&row| starts[row] += 1);
@@ -113,6 +115,7 @@ impl Cholesky {
 
     /// `add_column` adds a column's entries, from the diagonal down, to a dense vector.
     pub fn factorise(&mut self, mut add_column: impl FnMut(usize, &mut [f64])) {
+        self.values.resize(self.value_count, 0.0);
         let mut dense = vec![0.0; self.source_starts.len() - 1];
         let mut packed = dense.clone();
         for supernode in &self.supernodes {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::cycles::Cycles;
-use super::programme::{Entry, Point, Programme, Variable};
+use super::programme::{Entry, Link, Point, Programme, Variable};
 use crate::model::Flows;
 use crate::solver::problem::battery::{Battery, BatteryState};
 use crate::solver::problem::grid::Grid;
@@ -154,6 +154,7 @@ impl<'a> Formulation<'a> {
         let mut column = Vec::new();
         for (at, offer) in offers.iter().enumerate() {
             let ramp_out = offers.get(at + 1).and_then(|next| self.add_ramp(next, (offer.min, offer.max), step, tight));
+            self.programme.links.extend(ramp_out.map(|ramp| Link { interval: at + 1, row: ramp.row }));
             column.clear();
             column.extend(self.balance(device.bus, at).map(|row| (row, 1.0)));
             column.extend(ramp_in.map(|ramp| (ramp.row, 1.0)));
@@ -203,6 +204,7 @@ impl<'a> Formulation<'a> {
         for at in 0..window.battery_len() {
             let offer = window.battery_offer(device, at);
             let energy_balance = first_row + at;
+            self.programme.links.push(Link { interval: at, row: energy_balance });
             self.square_dual(energy_balance);
 
             let bus = window.devices[device].bus;

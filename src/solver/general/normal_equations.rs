@@ -52,6 +52,27 @@ impl<'a> ByRows<'a> {
             }
         }
     }
+
+    /// The rows by approximate minimum degree.
+    fn order_by_degree(&self, weights: &[f64]) -> Vec<usize> {
+        let size = self.programme.targets.len();
+        let (mut starts, mut neighbours) = (vec![0], Vec::new());
+        let mut last_seen_from = vec![usize::MAX; size];
+        for row in 0..size {
+            let mut add = |other: usize| {
+                if std::mem::replace(&mut last_seen_from[other], row) != row {
+                    neighbours.push(other);
+                }
+            };
+            add(row);
+            self.for_each_product(row, weights, |other, _| add(other));
+            neighbours[starts[row]..].sort_unstable();
+            starts.push(neighbours.len());
+        }
+        // Any order gives the right answer.
+        let found = amd::order(size, &starts, &neighbours, &amd::Control::default());
+        found.map_or_else(|_| (0..size).collect(), |(order, ..)| order)
+    }
 }
 
 impl<'a> NormalEquations<'a> {
@@ -89,29 +110,32 @@ impl<'a> NormalEquations<'a> {
         });
     }
 
-    /// Chooses an order that keeps the factors sparse, by approximate minimum degree.
+    /// Chooses an order that keeps the factors sparse.
     fn reorder(&mut self, weights: &[f64]) {
-        let size = self.matrix.programme.targets.len();
-        let (mut starts, mut neighbours) = (vec![0], Vec::new());
-        let mut last_seen_from = vec![usize::MAX; size];
-        for row in 0..size {
-            let mut add = |other: usize| {
-                if std::mem::replace(&mut last_seen_from[other], row) != row {
-                    neighbours.push(other);
-                }
+        let by_degree = self.matrix.order_by_degree(weights);
+        let mut operations = self.adopt(by_degree.clone(), weights);
+        // Least degree takes the links first, which in a long window joins many copies of the network in one dense block.
+        if operations > ORDERING_COST * self.matrix.entries.len() {
+            let mut links = self.matrix.programme.links.clone();
+            links.sort_unstable();
+            let mut is_link = vec![false; by_degree.len()];
+            links.iter().for_each(|link| is_link[link.row] = true);
+            let others = by_degree.iter().copied().filter(|&row| !is_link[row]);
+            operations = match self.adopt(others.chain(links.iter().map(|link| link.row)).collect(), weights) {
+                fewer if fewer < operations => fewer,
+                _ => self.adopt(by_degree, weights),
             };
-            add(row);
-            self.matrix.for_each_product(row, weights, |other, _| add(other));
-            neighbours[starts[row]..].sort_unstable();
-            starts.push(neighbours.len());
         }
-        (self.order, self.places) = match amd::order(size, &starts, &neighbours, &amd::Control::default()) {
-            Ok((order, places, _)) => (order, places),
-            // Any order gives the right answer.
-            Err(_) => ((0..size).collect(), (0..size).collect()),
-        };
+        (self.ordered_operations, self.excess_operations) = (operations, 0);
+    }
+
+    /// Returns what factorising in `order` costs.
+    fn adopt(&mut self, order: Vec<usize>, weights: &[f64]) -> usize {
+        self.places.resize(order.len(), 0);
+        order.iter().enumerate().for_each(|(place, &row)| self.places[row] = place);
+        self.order = order;
         self.analyse(weights);
-        (self.ordered_operations, self.excess_operations) = (self.factors.operations(), 0);
+        self.factors.operations()
     }
 
     fn analyse(&mut self, weights: &[f64]) {

@@ -45,10 +45,18 @@ impl Variable {
 /// A variable's coefficient in one row.
 pub(super) type Entry = (usize, f64);
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Link {
+    pub interval: usize,
+    pub row: usize,
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct Programme {
     pub variables: Vec<Variable>,
     pub targets: Vec<f64>,
+    /// The rows that link an interval to the one before. Without them the intervals are apart.
+    pub links: Vec<Link>,
     /// `A`, column by column.
     entries: Vec<Entry>,
     /// Where each column starts, and where the last one ends.
@@ -65,7 +73,18 @@ pub(super) struct Point {
 impl Programme {
     /// That many rows, each with a target of zero.
     pub fn with_rows(rows: usize) -> Self {
-        Self { variables: Vec::new(), targets: vec![0.0; rows], entries: Vec::new(), starts: vec![0] }
+        Self {
+            variables: Vec::new(),
+            targets: vec![0.0; rows],
+            links: Vec::new(),
+            entries: Vec::new(),
+            starts: vec![0],
+        }
+    }
+
+    /// Its rows, each with a target of zero, and no variables.
+    pub fn emptied(&self) -> Self {
+        Self { links: self.links.clone(), ..Self::with_rows(self.targets.len()) }
     }
 
     pub fn add_row(&mut self, target: f64) -> usize {

@@ -102,7 +102,7 @@ impl<'a> Optimum<'a> {
     /// Any optimal duals mark out all optima: only a variable with no curvature and no reduced cost may move.
     /// Returns the duals of this second programme.
     pub fn share_ties(&mut self) -> Result<Vec<f64>, Failure> {
-        let mut face = Programme::with_rows(self.programme.targets.len());
+        let mut face = self.programme.emptied();
         let mut sources = Vec::new();
         for (index, (variable, &value)) in self.programme.variables.iter().zip(&self.point.values).enumerate() {
             if variable.curvature == 0.0 && self.reduced_costs[index] == 0.0 && variable.low < variable.high {
@@ -142,7 +142,7 @@ impl<'a> Optimum<'a> {
     /// square of the distance. The duals of this cone of moves are the change to make.
     pub fn discriminate_least(&mut self) -> Result<(), Failure> {
         let (programme, tight) = (self.programme, self.tolerance.tight);
-        let mut cone = Programme::with_rows(programme.targets.len());
+        let mut cone = programme.emptied();
         let mut price_ranges = Vec::new();
         for (index, (variable, &value)) in programme.variables.iter().zip(&self.point.values).enumerate() {
             let cost = self.reduced_costs[index];

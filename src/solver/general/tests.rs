@@ -7,7 +7,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::normal_equations::NormalEquations;
-use super::programme::{Point, Programme, Variable};
+use super::programme::{Link, Point, Programme, Variable};
 use super::{clarabel_start, mehrotra};
 use crate::solver::problem::tolerance::largest_size;
 
@@ -29,13 +29,14 @@ fn random_programme(rows: usize, rng: &mut impl Rng) -> Programme {
         programme.subtract(index, -value, &mut targets);
     }
     programme.targets = targets;
+    programme.links = (0..rows).step_by(3).map(|row| Link { interval: row % 5, row }).collect();
     programme
 }
 
 #[test]
 fn the_normal_equations_stay_exact_as_variables_come_and_go() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-    for rows in [1, 2, 7, 40, 200] {
+    for rows in [1, 2, 7, 40, 200, 600] {
         let programme = random_programme(rows, &mut rng);
         let mut equations = NormalEquations::new(&programme);
         for share in [0.0, 0.2, 0.5, 1.0, 0.3, 1.0, 1.0] {
