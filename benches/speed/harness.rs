@@ -143,12 +143,12 @@ impl Bench {
         serde_json::from_slice(&output.stdout).map_err(|_| String::from_utf8_lossy(&output.stderr).into())
     }
 
-    /// The least seconds per day of each of `runs`, which are a scenario and its flags, over a few turns.
+    /// The least seconds per day of each of `runs`, which are a scenario and its flags, over many short turns.
     pub fn best_days<const N: usize>(&self, runs: [&[&str]; N]) -> Result<[f64; N]> {
         let mut best = [f64::MAX; N];
-        for _ in 0..3 {
+        for _ in 0..8 {
             for (run, best) in runs.iter().zip(&mut best) {
-                let flags = [&run[1..], &NOISE, &["--alone", "--seconds", "0.5"]].concat();
+                let flags = [&run[1..], &NOISE, &["--alone", "--seconds", "0.2"]].concat();
                 *best = best.min(self.speed(run[0], &flags)?.seconds_per_day);
             }
         }
