@@ -54,7 +54,8 @@ fn awards_gap(a: &Solution, b: &Solution) -> f64 {
 fn the_two_paths_agree_on_seeded_markets() {
     let markets = std::env::var("TRUEBID_MARKETS").map_or(150, |count| count.parse().unwrap());
     let (mut windows, mut fallbacks, mut widest, mut faults) = (0, 0, 0.0_f64, Vec::new());
-    for index in 0..markets {
+    // The last has nearly flat offers at a price of $5,877/MWh.
+    for index in (0..markets).chain((markets <= 2_537).then_some(2_537)) {
         let market = random_mixed_market(4, index);
         let offers = offers(&market);
         let [mut fast, mut general, mut starved] =

@@ -16,6 +16,8 @@ use crate::solver::problem::tolerance::{largest_size, max, min};
 const LEAST_PRODUCT: f64 = 1e-13;
 /// A reduced cost is zero within this share of the prices that make it up.
 pub(super) const PRICE_ROUNDING: f64 = 1e-13;
+/// A nearly flat offer turns that rounding into millionths of a MW, so past this share of it one more round is tried.
+const CLOSE: f64 = 0.03;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Settings {
@@ -45,11 +47,17 @@ pub(super) fn converge(programme: &Programme, point: &mut Point, settings: Setti
         moves: Vec::new(),
         factorised: Vec::new(),
     };
+    let mut accepted = None;
     for round in 0.. {
         let errors = method.centre_on(point);
-        if errors.primal <= 1.0 && errors.dual <= 1.0 {
+        let is_met = errors.primal <= 1.0 && errors.dual <= 1.0;
+        if is_met && (errors.dual <= CLOSE || accepted.is_some()) {
             return true;
         }
+        if accepted.is_some() {
+            break;
+        }
+        accepted = is_met.then(|| point.clone());
         if round > 0 {
             method.reweigh(errors);
         }
@@ -57,7 +65,7 @@ pub(super) fn converge(programme: &Programme, point: &mut Point, settings: Setti
             break;
         }
     }
-    false
+    accepted.map(|accepted| *point = accepted).is_some()
 }
 
 /// How far a point is from each kind of optimality condition, as a multiple of what is allowed.
