@@ -9,7 +9,7 @@ use super::problem::grid::Grid;
 use super::problem::window::Window;
 
 /// Clarabel's time grows about in proportion to a window's offers and lines. This many operations
-/// for each take about half of it, and so does the general path.
+/// for each take about half of it, which leaves room for the general path within twice its time.
 const ALLOWANCE: usize = 30_000;
 /// What easy windows save, up to this many allowances, lets a hard one finish where handing over would cost more.
 const MOST_SAVED: usize = 8;

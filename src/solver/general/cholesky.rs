@@ -34,7 +34,6 @@ pub(super) struct Cholesky {
     source_starts: Vec<usize>,
     /// Allocated on first use, since an order may be analysed only to be turned down.
     values: Vec<f64>,
-    value_count: usize,
 }
 
 impl Cholesky {
@@ -92,7 +91,6 @@ impl Cholesky {
             supernode.panel = values;
             values += supernode.columns.len() * supernode.rows.len();
         }
-        self.value_count = values;
 
         let mut starts = vec![0; size + 1];
         (0..self.supernodes.len()).flat_map(|id| self.rows_below(id)).for_each(|&row| starts[row] += 1);
@@ -115,7 +113,8 @@ impl Cholesky {
 
     /// `add_column` adds a column's entries, from the diagonal down, to a dense vector.
     pub fn factorise(&mut self, mut add_column: impl FnMut(usize, &mut [f64])) {
-        self.values.resize(self.value_count, 0.0);
+        let end = self.supernodes.last().map_or(0, |last| last.panel + last.columns.len() * last.rows.len());
+        self.values.resize(end, 0.0);
         let mut dense = vec![0.0; self.source_starts.len() - 1];
         let mut packed = dense.clone();
         for supernode in &self.supernodes {

@@ -71,6 +71,7 @@ impl Layout {
     /// The product within `mask`, and the operations that it took.
     #[inline(always)]
     fn dot(self, a: &[Four], b: &[Four], mask: u64) -> (f64, usize) {
+        // The commonest windows have four rows, where setting up the loops costs more than the sum.
         if self.fours == 1 {
             let (a, b) = (a[0], b[0]);
             return ((a[0] * b[0] + a[2] * b[2]) + (a[1] * b[1] + a[3] * b[3]), 12);
